@@ -1,0 +1,29 @@
+"""Every failure that a user can cause or fix. No message holds a name, phone or voter id."""
+
+
+class FairreachError(Exception):
+    """The base of all errors that fairreach raises on purpose."""
+
+    exit_code = 1
+
+
+class InputError(FairreachError):
+    """A file, setting or option cannot be used. The message names the place, cause and fix."""
+
+    exit_code = 2
+
+
+class NoPlanError(FairreachError):
+    """No plan meets the limits.
+
+    `limit` is the setting that binds, and `nearest` its nearest value that works, if it has one.
+    """
+
+    def __init__(self, message: str, limit: str, nearest: float | None = None) -> None:
+        super().__init__(message)
+        self.limit = limit
+        self.nearest = nearest
+
+
+class ReviewError(FairreachError):
+    """The privacy review failed a run's files, so they were not published."""
