@@ -27,3 +27,11 @@ class NoPlanError(FairreachError):
 
 class ReviewError(FairreachError):
     """The privacy review failed a run's files, so they were not published."""
+
+
+class SettingError(InputError):
+    """Settings that cannot be used: `problems` pairs each one's key with what is wrong."""
+
+    def __init__(self, problems: list[tuple[str, str]]) -> None:
+        super().__init__("\n".join(f"{key} {problem}" for key, problem in problems))
+        self.problems = problems

@@ -1,0 +1,275 @@
+"""Every option, defined once: flags, settings files, `init` and the schema are made from these."""
+
+import difflib
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self, get_args
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ModelWrapValidatorHandler,
+    StringConstraints,
+    ValidationError,
+    model_validator,
+)
+from pydantic_core import ErrorDetails
+
+from fairreach.errors import SettingError
+from fairreach.groups import Dimension, Groups
+from fairreach.plans import Method, Objective
+from fairreach.tables.numbers import typed_number
+
+UploadField = Literal["phone", "fn", "ln", "zip", "ct", "st", "country", "doby", "gen"]
+UPLOAD_FIELDS: tuple[UploadField, ...] = get_args(UploadField)
+
+
+def _number(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("give a number")
+    return typed_number(value) if isinstance(value, str) else value
+
+
+def _several(value: object) -> object:
+    return value if isinstance(value, list | tuple) else (value,)
+
+
+def _comma_list(value: object) -> object:
+    items = value if isinstance(value, list | tuple) else (value,)
+    return [
+        part.strip() if isinstance(part, str) else part
+        for item in items
+        for part in (item.split(",") if isinstance(item, str) else [item])
+    ]
+
+
+def _whole_cents(dollars: float) -> float:
+    if abs(dollars * 100 - round(dollars * 100)) > 1e-4:
+        raise ValueError("give whole cents, such as 12.50")
+    return dollars
+
+
+def _matchable(fields: tuple[UploadField, ...]) -> tuple[UploadField, ...]:
+    if "phone" not in fields and not ({"fn", "ln"} <= {*fields} and {"zip", "ct"} & {*fields}):
+        raise ValueError("nobody could be matched. Keep phone, or fn and ln with zip or ct")
+    return tuple(field for field in UPLOAD_FIELDS if field in fields)
+
+
+Number = Annotated[float, BeforeValidator(_number)]
+Whole = Annotated[int, BeforeValidator(_number)]
+Dollars = Annotated[float, Field(le=1e7), BeforeValidator(_number), AfterValidator(_whole_cents)]
+Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
+Files = Annotated[tuple[Path, ...], BeforeValidator(_several)]
+Gamma = Annotated[float, Field(gt=0, le=1), BeforeValidator(_number)]
+CampaignCount = Annotated[int, Field(ge=1, le=10_000), BeforeValidator(_number)]
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        defer_build=True,
+    )
+
+
+class Selection(_Section):
+    """Who is on the list"""
+
+    city: Name | None = None
+    """Keep this legal municipality only."""
+    county: Name | None = None
+    """Keep this county only."""
+    postal_city: Name | None = None
+    """Keep this postal city only. It may reach far beyond the municipality."""
+    year: Whole | None = Field(None, ge=1990, le=2200)
+    """The year in which ages are counted. By default, the file's year."""
+    undesignated: Literal["spread", "exclude", "group"] = "spread"
+    """Voters whose gender is not F or M: spread over both groups, left out, or their own group."""
+    admit_18: bool = False
+    """Keep voters who are 18 at the year's end, although they may be 17 today."""
+    confidential_removed: bool = False
+    """State that confidential voters were already removed from a file that cannot show them."""
+    opt_out: Files = ()
+    """A table of people to leave out, by ncid, by phone, or by name and ZIP."""
+    groups: Groups = Groups()
+    """How voters are divided into demographics."""
+
+
+class Targets(_Section):
+    """Whom the votes should mirror"""
+
+    population: Files = ()
+    """A Census file, or a table demographic,population. By default, list sizes are the target."""
+    place: Name | None = None
+    """The place to use from Census files that hold several."""
+
+
+class Goal(_Section):
+    """What a good plan is"""
+
+    k: CampaignCount = 4
+    """The most list campaigns."""
+    objective: Objective | None = None
+    """What to optimize. By default maximin, or step when only gamma is given."""
+    gamma: Gamma | None = None
+    """The part of its fair share that satisfies a group. By default 0.9 for step, 1 for linear."""
+    method: Method = "best"
+    """Our best method, or the paper's procedure as published."""
+    min_audience: Whole = Field(500, ge=0, le=10**9)
+    """The fewest voters in a campaign; 0 lifts the limit."""
+    floor: Number | None = Field(None, ge=0, le=1)
+    """Every group gets at least this part of its fair share."""
+    max_cost_per_vote: Number | None = Field(None, gt=0)
+    """The most dollars per vote."""
+    min_daily_budget: Dollars | None = Field(None, ge=0)
+    """The fewest dollars a day for a campaign."""
+    contiguous_ages: bool = False
+    """Within a race and gender, keep each campaign's age bands adjacent."""
+    effort: Number = Field(1, gt=0, le=1000)
+    """Multiplies the work that the search for a better plan may do."""
+    budget: Dollars = Field(100, gt=0)
+    """Dollars a day."""
+    complement_share: Number = Field(0, ge=0, lt=1)
+    """The part of the budget kept for the whole city except these lists."""
+    warn_daily_budget: Dollars = Field(5, ge=0)
+    """Warn when a campaign gets fewer dollars a day than this."""
+
+
+class Uploads(_Section):
+    """What a run writes"""
+
+    rates: Path | None = None
+    """Votes per dollar, or cost per vote, by group. Without it, the run is a pilot."""
+    fields: Annotated[
+        tuple[UploadField, ...], BeforeValidator(_comma_list), AfterValidator(_matchable)
+    ] = UPLOAD_FIELDS
+    """The columns to upload."""
+    by: Dimension | None = None
+    """Make one campaign per level of this dimension, as an experiment."""
+    split: Whole = Field(1, ge=1, le=100)
+    """Divide each audience at random into this many equal parts."""
+    previous: Path | None = None
+    """The run that this one follows. Campaigns keep the names of their earlier audiences."""
+    days_left: Whole | None = Field(None, ge=1, le=3650)
+    """Days of advertising left. With the survey, the plan aims at a representative final total."""
+
+
+class Randomness(_Section):
+    """Repeatable chance"""
+
+    seed: Whole = Field(0, ge=0, lt=2**32)
+    """The same seed gives the same random choices."""
+
+
+class SurveyMap(_Section):
+    """A survey's own words, where fairreach does not recognize them."""
+
+    questions: dict[Literal["campaign", "race", "ethnicity", "age", "gender", "date"], str] = {}
+    """The column, by its id or its question, that holds each of these."""
+    answers: dict[Dimension, dict[str, str]] = {}
+    """For each dimension, the level that an answer means."""
+
+
+class Responses(_Section):
+    """Who has voted"""
+
+    survey: Files = ()
+    """A survey export, with one row for each person who voted."""
+    survey_map: SurveyMap = SurveyMap()
+    """A survey's own questions and answers."""
+
+
+class Spending(_Section):
+    """What was spent"""
+
+    spend: Files = ()
+    """An Ads Manager export, best broken down by age and gender."""
+    starts: Annotated[tuple[date, ...], BeforeValidator(_comma_list)] = ()
+    """With several runs, the day (YYYY-MM-DD) on which each took over, in the same order."""
+    targets: dict[str, str] = {}
+    """The group that each other campaign aims at, such as {"Lookalike" = "black"}."""
+
+
+class Learning(_Section):
+    """How rates are learned"""
+
+    prior: Path | None = None
+    """An earlier rates file, such as another city's, to start from."""
+    learn_q: bool = False
+    """Also learn how the platform divides a budget, instead of assuming list sizes."""
+
+
+class Grid(_Section):
+    """What a sweep tries"""
+
+    sweep_k: Annotated[
+        tuple[CampaignCount, ...], Field(min_length=1, max_length=20), BeforeValidator(_comma_list)
+    ] = (2, 3, 4, 6)
+    """The numbers of campaigns to try."""
+    sweep_gamma: Annotated[
+        tuple[Gamma, ...], Field(min_length=1, max_length=20), BeforeValidator(_comma_list)
+    ] = (0.5, 0.7, 0.9, 1.0)
+    """The values of gamma to try."""
+
+
+class Rehearsal(_Section):
+    """What a simulation assumes"""
+
+    days: Whole = Field(30, ge=1, le=365)
+    """Days of advertising."""
+    replan_every: Whole = Field(3, ge=1, le=365)
+    """Days between plans."""
+    specificity: Number = Field(1, gt=0, le=1)
+    """The part of a campaign's spend that reaches its own list."""
+    q_spread: Number = Field(0.4, ge=0, lt=1)
+    """How far the platform's true spend weights stray from the table's q."""
+    trials: Whole = Field(50, ge=1, le=10_000)
+    """How many times to rehearse."""
+
+
+class Download(_Section):
+    """Where voter files come from"""
+
+    base_url: Name = "https://s3.amazonaws.com/dl.ncsbe.gov/data/"
+    """The folder in which the state publishes its files."""
+    timeout: Number = Field(30, gt=0, le=3600)
+    """Seconds to wait for a silent server."""
+    retries: Whole = Field(5, ge=0, le=100)
+    """How often to try again without making progress."""
+
+
+class RunSettings(Responses, Randomness, Uploads, Goal, Targets, Selection):
+    """The settings that decide a run's files."""
+
+
+class Settings(Download, Rehearsal, Grid, Learning, Spending, RunSettings):
+    """Every option. A name is its flag's, with `_` for `-`. A bad value raises InputError."""
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _in_plain_words(cls, data: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        try:
+            return validate(data)
+        except ValidationError as error:
+            problems = dict(_explain(details) for details in reversed(error.errors()))
+            raise SettingError([*reversed(problems.items())]) from None
+
+
+def _explain(error: ErrorDetails) -> tuple[str, str]:
+    key = ".".join(part for part in error["loc"] if isinstance(part, str))
+    if error["type"] == "extra_forbidden":
+        near = difflib.get_close_matches(key, Settings.model_fields, n=1)
+        advice = f"Did you mean {near[0]}?" if near else "`fairreach init` lists them all."
+        if str(error["loc"][-1]) in Settings.model_fields:
+            advice = "Move it above the first [section] of the file."
+        return key, f"is not a setting. {advice}"
+    advice = error["msg"].removeprefix("Value error, ").replace("Input should", "It should")
+    given = error["input"]
+    shown = ",".join(map(str, given)) if isinstance(given, list | tuple) else str(given)
+    shown = "not usable" if isinstance(given, dict) else f'"{shown[:60]}"'
+    return key, f"is {shown}. {advice[0].upper()}{advice[1:]}."
