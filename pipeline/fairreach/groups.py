@@ -50,15 +50,18 @@ class Groups(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     dimensions: tuple[Dimension, ...] = Field(
-        DIMENSIONS, min_length=1, description="Leave a dimension out to ignore it."
+        default=DIMENSIONS, min_length=1, description="Leave a dimension out to ignore it."
     )
     ages: tuple[str, ...] = Field(
-        ("18-44", "45-64", "65+"), description="Bands that run from 18 upward without a gap."
+        default=("18-44", "45-64", "65+"),
+        description="Bands that run from 18 upward without a gap.",
     )
     race: dict[str, RaceGroup] = Field(
-        {"black": RaceGroup(race=("B",))}, description="Named groups. The first match wins."
+        default={"black": RaceGroup(race=("B",))}, description="Named groups. The first match wins."
     )
-    rest: str = Field("other", description="The name for voters in none of the named groups.")
+    rest: str = Field(
+        default="other", description="The name for voters in none of the named groups."
+    )
 
     @field_validator("ages")
     @classmethod

@@ -71,6 +71,7 @@ class _Section(BaseModel):
     model_config = ConfigDict(
         frozen=True,
         extra="forbid",
+        validate_default=True,
         allow_inf_nan=False,
         use_attribute_docstrings=True,
         defer_build=True,
@@ -86,7 +87,7 @@ class Selection(_Section):
     """Keep this county only."""
     postal_city: Name | None = None
     """Keep this postal city only. It may reach far beyond the municipality."""
-    year: Whole | None = Field(None, ge=1990, le=2200)
+    year: Whole | None = Field(default=None, ge=1990, le=2200)
     """The year in which ages are counted. By default, the file's year."""
     undesignated: Literal["spread", "exclude", "group"] = "spread"
     """Voters whose gender is not F or M: spread over both groups, left out, or their own group."""
@@ -120,23 +121,23 @@ class Goal(_Section):
     """The part of its fair share that satisfies a group. By default 0.9 for step, 1 for linear."""
     method: Method = "best"
     """Our best method, or the paper's procedure as published."""
-    min_audience: Whole = Field(500, ge=0, le=10**9)
+    min_audience: Whole = Field(default=500, ge=0, le=10**9)
     """The fewest voters in a campaign; 0 lifts the limit."""
-    floor: Number | None = Field(None, ge=0, le=1)
+    floor: Number | None = Field(default=None, ge=0, le=1)
     """Every group gets at least this part of its fair share."""
-    max_cost_per_vote: Number | None = Field(None, gt=0)
+    max_cost_per_vote: Number | None = Field(default=None, gt=0)
     """The most dollars per vote."""
-    min_daily_budget: Dollars | None = Field(None, ge=0)
+    min_daily_budget: Dollars | None = Field(default=None, ge=0)
     """The fewest dollars a day for a campaign."""
     contiguous_ages: bool = False
     """Within a race and gender, keep each campaign's age bands adjacent."""
-    effort: Number = Field(1, gt=0, le=1000)
+    effort: Number = Field(default=1, gt=0, le=1000)
     """Multiplies the work that the search for a better plan may do."""
-    budget: Dollars = Field(100, gt=0)
+    budget: Dollars = Field(default=100, gt=0)
     """Dollars a day."""
-    complement_share: Number = Field(0, ge=0, lt=1)
+    complement_share: Number = Field(default=0, ge=0, lt=1)
     """The part of the budget kept for the whole city except these lists."""
-    warn_daily_budget: Dollars = Field(5, ge=0)
+    warn_daily_budget: Dollars = Field(default=5, ge=0)
     """Warn when a campaign gets fewer dollars a day than this."""
 
 
@@ -151,18 +152,18 @@ class Uploads(_Section):
     """The columns to upload."""
     by: Dimension | None = None
     """Make one campaign per level of this dimension, as an experiment."""
-    split: Whole = Field(1, ge=1, le=100)
+    split: Whole = Field(default=1, ge=1, le=100)
     """Divide each audience at random into this many equal parts."""
     previous: Path | None = None
     """The run that this one follows. Campaigns keep the names of their earlier audiences."""
-    days_left: Whole | None = Field(None, ge=1, le=3650)
+    days_left: Whole | None = Field(default=None, ge=1, le=3650)
     """Days of advertising left. With the survey, the plan aims at a representative final total."""
 
 
 class Randomness(_Section):
     """Repeatable chance"""
 
-    seed: Whole = Field(0, ge=0, lt=2**32)
+    seed: Whole = Field(default=0, ge=0, lt=2**32)
     """The same seed gives the same random choices."""
 
 
@@ -220,15 +221,15 @@ class Grid(_Section):
 class Rehearsal(_Section):
     """What a simulation assumes"""
 
-    days: Whole = Field(30, ge=1, le=365)
+    days: Whole = Field(default=30, ge=1, le=365)
     """Days of advertising."""
-    replan_every: Whole = Field(3, ge=1, le=365)
+    replan_every: Whole = Field(default=3, ge=1, le=365)
     """Days between plans."""
-    specificity: Number = Field(1, gt=0, le=1)
+    specificity: Number = Field(default=1, gt=0, le=1)
     """The part of a campaign's spend that reaches its own list."""
     q_spread: Number = Field(0.4, ge=0, lt=1)
     """How far the platform's true spend weights stray from the table's q."""
-    trials: Whole = Field(50, ge=1, le=10_000)
+    trials: Whole = Field(default=50, ge=1, le=10_000)
     """How many times to rehearse."""
 
 
@@ -237,9 +238,9 @@ class Download(_Section):
 
     base_url: Name = "https://s3.amazonaws.com/dl.ncsbe.gov/data/"
     """The folder in which the state publishes its files."""
-    timeout: Number = Field(30, gt=0, le=3600)
+    timeout: Number = Field(default=30, gt=0, le=3600)
     """Seconds to wait for a silent server."""
-    retries: Whole = Field(5, ge=0, le=100)
+    retries: Whole = Field(default=5, ge=0, le=100)
     """How often to try again without making progress."""
 
 
