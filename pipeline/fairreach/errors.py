@@ -1,5 +1,7 @@
 """Every failure that a user can cause or fix. No message holds a name, phone or voter id."""
 
+import warnings
+
 
 class FairreachError(Exception):
     """The base of all errors that fairreach raises on purpose."""
@@ -35,3 +37,11 @@ class SettingError(InputError):
     def __init__(self, problems: list[tuple[str, str]]) -> None:
         super().__init__("\n".join(f"{key} {problem}" for key, problem in problems))
         self.problems = problems
+
+
+class FairreachWarning(UserWarning):
+    """Something that the user should know, although the job went on."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, FairreachWarning, stacklevel=2)
