@@ -1,0 +1,33 @@
+"""The numbers that a plan is made from."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairreach.groups import Demographic
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DemographicTable:
+    """One entry per demographic, in the same order in every field."""
+
+    demographics: tuple[Demographic, ...]
+    ids: tuple[str, ...]
+    alpha: Floats
+    """The share of votes to aim at. Sums to 1."""
+    q: Floats
+    """The weight when a campaign's budget is divided; 0 for a demographic with no voters."""
+    phi: Floats | None = None
+    """Votes per dollar; None for a pilot. It may be NaN only where q is 0."""
+    size: NDArray[np.int64] | None = None
+    """Voters on the list, where known."""
+    population_share: Floats | None = None
+    """Alpha before catching up; None where the two are the same."""
+
+    def __post_init__(self) -> None:
+        fields = (self.demographics, self.alpha, self.q, self.phi, self.size, self.population_share)
+        if any(field is not None and len(field) != len(self.ids) for field in fields):
+            raise ValueError("every field needs one entry per demographic")

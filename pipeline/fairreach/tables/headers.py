@@ -1,0 +1,11 @@
+"""Column names, however they were typed."""
+
+import re
+import unicodedata
+
+_WORD = re.compile(r"[^\W_]+")
+
+
+def header_key(text: str) -> str:
+    """A name without its case and punctuation: `Last Name` and `LAST-NAME` are `last_name`."""
+    return "_".join(_WORD.findall(unicodedata.normalize("NFKC", text).casefold()))
