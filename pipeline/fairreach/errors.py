@@ -1,6 +1,11 @@
 """Every failure that a user can cause or fix. No message holds a name, phone or voter id."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_heard: ContextVar[list[str]] = ContextVar("heard")
 
 
 class FairreachError(Exception):
@@ -44,4 +49,16 @@ class FairreachWarning(UserWarning):
 
 
 def warn(message: str) -> None:
+    _heard.get([]).append(message)
     warnings.warn(message, FairreachWarning, stacklevel=2)
+
+
+@contextmanager
+def noting_warnings() -> Iterator[list[str]]:
+    """Keep a copy of each warning, whatever the caller's warning filters show."""
+    heard: list[str] = []
+    token = _heard.set(heard)
+    try:
+        yield heard
+    finally:
+        _heard.reset(token)

@@ -19,7 +19,7 @@ from pydantic import (
 from pydantic_core import ErrorDetails
 
 from fairreach.errors import SettingError
-from fairreach.groups import Dimension, Groups
+from fairreach.groups import Dimension, Groups, Scheme
 from fairreach.plans import Method, Objective
 from fairreach.tables.numbers import typed_number
 
@@ -99,6 +99,10 @@ class Selection(_Section):
     """A table of people to leave out, by ncid, by phone, or by name and ZIP."""
     groups: Groups = Groups()
     """How voters are divided into demographics."""
+
+    @property
+    def scheme(self) -> Scheme:
+        return Scheme(self.groups, undesignated_group=self.undesignated == "group")
 
 
 class Targets(_Section):
@@ -259,6 +263,13 @@ class Settings(Download, Rehearsal, Grid, Learning, Spending, RunSettings):
         except ValidationError as error:
             problems = dict(_explain(details) for details in reversed(error.errors()))
             raise SettingError([*reversed(problems.items())]) from None
+
+
+SECTIONS: tuple[type[BaseModel], ...] = (
+    *(Selection, Targets, Goal, Uploads, Randomness, Responses),
+    *(Spending, Learning, Grid, Rehearsal, Download),
+)
+FILE_SETTINGS = ("opt_out", "population", "rates", "previous", "survey", "spend", "prior")
 
 
 def _explain(error: ErrorDetails) -> tuple[str, str]:

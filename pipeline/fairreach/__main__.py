@@ -1,0 +1,5 @@
+"""`python -m fairreach`."""
+
+from fairreach.cli import main
+
+main()

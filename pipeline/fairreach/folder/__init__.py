@@ -1,0 +1,1 @@
+"""Writing files and run folders so that they appear whole or not at all."""
