@@ -1,0 +1,1 @@
+"""Spend and surveys in; rates, an evaluation or a rehearsal out."""
