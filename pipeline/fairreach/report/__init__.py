@@ -1,0 +1,1 @@
+"""Pages for people: one offline HTML file each, with no script and no small count."""
