@@ -1,0 +1,124 @@
+"""A plan before it is written down, and writing it down: names, parts, cents and projections."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from fairreach.groups import Dimension
+from fairreach.optimize.check import Outcome, project
+from fairreach.optimize.problem import NONE, Floats, Ints, totals
+from fairreach.planning.budgets import apportion, divide, keep_limits
+from fairreach.planning.notes import rounding_notes, table_notes
+from fairreach.planning.request import Request
+from fairreach.plans import Campaign, DemographicPlan, Method, Objective, Plan
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Draft:
+    """Audiences and their shares of the budget."""
+
+    campaign: Ints
+    """The audience of each of the request's demographics."""
+    shares: Floats
+    notes: tuple[str, ...]
+    outcome: Outcome | None = None
+    """None in a pilot, as are the fields below."""
+    objective: Objective | Literal["custom"] | None = None
+    method: Method | None = None
+    value: float | None = None
+    bound: float | None = None
+    optimal: bool = False
+
+
+def write_down(request: Request, draft: Draft, by: Dimension | None) -> Plan:
+    table, goal, outcome = request.table, request.goal, draft.outcome
+    notes = [*draft.notes, *table_notes(request)]
+    cents = apportion(draft.shares, request.cents, request.least_cents)
+    if outcome:
+        cents = keep_limits(outcome, cents, request.least_cents)
+        notes += rounding_notes(project(outcome.problem, outcome.campaign, cents.astype(float)))
+    campaigns = _campaigns(request, draft, cents)
+    demographics = _demographics(request, outcome, campaigns)
+    if table.size is None:
+        q = table.q[request.rows]
+        size_ratio = totals(draft.campaign, q).min() / request.split / math.fsum(q)
+    else:
+        size_ratio = min(campaign.size or 0 for campaign in campaigns) / table.size.sum()
+    return Plan(
+        kind="optimized" if outcome else "pilot",
+        objective=draft.objective,
+        gamma=request.gamma if draft.objective == request.objective else None,
+        method=draft.method,
+        value=draft.value,
+        optimal=draft.optimal,
+        bound=draft.bound,
+        cost_per_vote=outcome.cost if outcome else None,
+        cost_per_vote_one_campaign=outcome.problem.unit_cost if outcome else None,
+        size_ratio=min(1.0, size_ratio),
+        budget=goal.budget,
+        complement_budget=(round(goal.budget * 100) - request.cents) / 100,
+        by=by,
+        split=request.split,
+        catching_up=table.population_share is not None,
+        campaigns=campaigns,
+        demographics=demographics,
+        left_out=tuple(table.ids[row] for row in sorted(request.rows[draft.campaign == NONE])),
+        notes=tuple(notes),
+    )
+
+
+def _campaigns(request: Request, draft: Draft, cents: Ints) -> tuple[Campaign, ...]:
+    """Numbered by their first demographic in the table."""
+    table, split = request.table, request.split
+    audiences = [(sorted(request.rows[draft.campaign == j].tolist()), j) for j in range(len(cents))]
+    campaigns: list[Campaign] = []
+    for rows, j in sorted(audiences):
+        sizes = None if table.size is None else divide(int(table.size[rows].sum()), split)
+        for part, budget in enumerate(divide(int(cents[j]), split)):
+            campaigns.append(
+                Campaign(
+                    name=f"campaign-{len(campaigns) + 1}",
+                    demographics=tuple(table.ids[row] for row in rows),
+                    size=sizes[part] if sizes else None,
+                    budget_share=draft.shares[j] / split,
+                    daily_budget=budget / 100,
+                    part=part + 1,
+                )
+            )
+    return tuple(campaigns)
+
+
+def _demographics(
+    request: Request, outcome: Outcome | None, campaigns: tuple[Campaign, ...]
+) -> tuple[DemographicPlan, ...]:
+    table = request.table
+    n = len(table.ids)
+    alpha, (rho, rho_one) = np.zeros(n), np.full((2, n), np.nan)
+    alpha[request.rows] = request.alpha
+    if outcome:
+        problem = outcome.problem
+        rows = request.rows[problem.rows]
+        rho[rows] = outcome.rho
+        rho_one[rows] = project(problem, np.zeros(problem.n, np.int64), np.ones(1)).rho
+    home = {name: c.name for c in campaigns if c.part == 1 for name in c.demographics}
+    population = table.alpha if table.population_share is None else table.population_share
+    return tuple(
+        DemographicPlan(
+            demographic=name,
+            size=None if table.size is None else int(table.size[row]),
+            alpha=alpha[row],
+            q=table.q[row],
+            phi=None if table.phi is None else _known(table.phi[row]),
+            rho=_known(rho[row]),
+            campaign=home.get(name),
+            rho_one_campaign=_known(rho_one[row]),
+            population_share=population[row],
+        )
+        for row, name in enumerate(table.ids)
+    )
+
+
+def _known(value: float) -> float | None:
+    return None if math.isnan(value) else float(value)

@@ -1,0 +1,160 @@
+"""Making a plan: a pilot, one campaign per level, the paper's procedure or the best there is."""
+
+import math
+from collections.abc import Callable
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from fairreach.demographics.model import DemographicTable
+from fairreach.errors import InputError, NoPlanError
+from fairreach.groups import Dimension
+from fairreach.optimize.check import Outcome, project
+from fairreach.optimize.paper import Monotone
+from fairreach.optimize.problem import Design, Floats, Ints, totals
+from fairreach.optimize.solve import solve, solve_as_published
+from fairreach.planning import notes, refusals
+from fairreach.planning.draft import Draft, write_down
+from fairreach.planning.fixed import level_campaigns, pilot_campaigns
+from fairreach.planning.request import MOST_DEMOGRAPHICS, MOST_FOR_MAXIMIN, Request
+from fairreach.plans import Plan
+from fairreach.settings import Goal, Settings
+
+
+def plan_campaigns(
+    table_path: str | PathLike[str],
+    settings: Settings | None = None,
+    *,
+    f: Callable[[float], float] | None = None,
+) -> Plan:
+    """Plan campaigns from a table with the columns demographic, alpha, q, phi and perhaps size.
+
+    `f` replaces the objective with the sum of f(rho), for the paper's 2-approximation. It is
+    called with values from 0 to 1, and must never fall as they rise.
+    """
+    from fairreach.demographics.table import read_plan_table
+
+    return make_plan(read_plan_table(Path(table_path)), settings or Settings(), f=f)
+
+
+def make_plan(
+    table: DemographicTable,
+    goal: Goal,
+    *,
+    by: Dimension | None = None,
+    split: int = 1,
+    f: Callable[[float], float] | None = None,
+) -> Plan:
+    """A pilot if the table has no rates. Raises NoPlanError if the limits cannot be met."""
+    request = Request(table, goal, split)
+    roomy = table.phi is None or (request.objective == "maximin" and not f)
+    request.check(most=MOST_FOR_MAXIMIN if roomy else MOST_DEMOGRAPHICS)
+    if table.phi is None:
+        if f:
+            raise InputError("f needs rates to work on. Fill in the table's phi column.")
+        draft = _pilot(request, by)
+    elif by:
+        draft = _one_per_level(request, by)
+    else:
+        draft = _custom(request, _on_arrays(f)) if f else _optimized(request)
+    if len(draft.shares) * request.least_cents > request.cents:
+        raise _too_few_cents(request, len(draft.shares))
+    plan = write_down(request, draft, by)
+    notes.warn_of_small_budgets(plan, goal)
+    return plan
+
+
+def _pilot(request: Request, by: Dimension | None) -> Draft:
+    campaign, merged = (level_campaigns(request, by), False) if by else pilot_campaigns(request)
+    shares = totals(campaign, request.alpha)
+    shares /= shares.sum()
+    if by:
+        sizes = totals(campaign, request.size).astype(np.int64)
+        refusals.broken_by_pilot(request, f"--by {by}", sizes, shares)
+    said = notes.pilot_notes(request, by=by, merged=merged)
+    return Draft(campaign=campaign, shares=shares, notes=tuple(said))
+
+
+def _one_per_level(request: Request, by: Dimension) -> Draft:
+    problem = request.problem
+    campaign = level_campaigns(request, by)[problem.rows]
+    fair = totals(campaign, problem.alpha) / totals(campaign, problem.w)
+    outcome = project(problem, campaign, Design(campaign, fair).shares(problem))
+    refusals.broken_by(request, f"--by {by}", outcome)
+    return Draft(
+        campaign=_in_request_order(outcome),
+        shares=outcome.shares,
+        notes=tuple(notes.level_notes(request, by)),
+        outcome=outcome,
+        objective=request.objective,
+        value=outcome.value,
+    )
+
+
+def _optimized(request: Request) -> Draft:
+    goal = request.goal
+    published = goal.method == "paper" and request.objective != "maximin"
+    if published:
+        solution = solve_as_published(request.problem)
+        refusals.broken_by(request, "--method paper", solution.outcome)
+    else:
+        solution = solve(request.problem, goal.effort)
+    outcome = solution.outcome
+    optimal = abs(solution.bound - outcome.value) < 1e-7
+    return Draft(
+        campaign=_in_request_order(outcome),
+        shares=outcome.shares,
+        notes=tuple(notes.search_notes(request, outcome, optimal=optimal)),
+        outcome=outcome,
+        objective=request.objective,
+        method="paper" if published else "best",
+        value=outcome.value,
+        bound=outcome.value if optimal else solution.bound,
+        optimal=optimal,
+    )
+
+
+def _custom(request: Request, f: Monotone) -> Draft:
+    solution = solve_as_published(request.problem, f)
+    outcome = solution.outcome
+    refusals.broken_by(request, "f", outcome)
+    value = float(f(outcome.rho[outcome.problem.wanted]).sum())
+    optimal = value >= solution.bound or math.isclose(value, solution.bound)
+    return Draft(
+        campaign=_in_request_order(outcome),
+        shares=outcome.shares,
+        notes=tuple(notes.custom_notes(request)),
+        outcome=outcome,
+        objective="custom",
+        method="paper",
+        value=value,
+        bound=value if optimal else solution.bound,
+        optimal=optimal,
+    )
+
+
+def _on_arrays(f: Callable[[float], float]) -> Monotone:
+    def worth(rho: Floats) -> Floats:
+        # Rounded, so that a jump in f at 1, or at any round number, is not missed by a hair.
+        points, where = np.unique(np.append(rho.clip(max=1).round(12), [0, 1]), return_inverse=True)
+        values = np.array([f(point) for point in points.tolist()], dtype=np.float64)
+        if not np.isfinite(values).all() or (np.diff(values) < -1e-12).any():
+            raise InputError("f must give finite numbers that never fall as rho rises from 0 to 1.")
+        return values[where[:-2]].reshape(rho.shape)
+
+    return worth
+
+
+def _in_request_order(outcome: Outcome) -> Ints:
+    return outcome.campaign[np.argsort(outcome.problem.rows)]
+
+
+def _too_few_cents(request: Request, audiences: int) -> NoPlanError:
+    campaigns = audiences * request.split
+    nearest = math.ceil((audiences * request.least_cents + 1) / (1 - request.goal.complement_share))
+    return NoPlanError(
+        f"--budget {request.goal.budget:.2f} cannot give each of {campaigns} campaigns a cent a "
+        f"day. Use --budget {nearest / 100:.2f} or more.",
+        *("budget", nearest / 100),
+    )
