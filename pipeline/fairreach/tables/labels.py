@@ -20,8 +20,8 @@ from fairreach.tables.headers import header_key
 _EVERY = re.compile(r"(?:all|any|both|everyone)(?: (?:races|ages|adults|genders|sexes))?")
 _REST = re.compile(r"(?:all |any )?others?(?: races)?|(?:the )?rest|every(?:one|body) else")
 _DECLINED = re.compile(
-    r"(?:i )?(?:would )?(?:prefer|rather|choose) not.*|(?:i )?decline.*|refused|no (?:answer|response)"
-    r"|not (?:given|stated|specified|reported)|unknown|unspecified|n a|na|"
+    r"(?:i )?(?:would )?(?:prefer|rather|choose) not.*|(?:i )?decline.*|refused"
+    r"|no (?:answer|response)|not (?:given|stated|specified|reported)|unknown|unspecified|n a|na|"
 )
 _GENDERS = {
     "female": r"f|females?|wom[ae]n|(?:cis|trans)(?:gender)? (?:woman|female)|mujer|femenino",
@@ -104,19 +104,25 @@ def age_range(text: str) -> range | None:
 
 def race_codes(text: str) -> Codes | None:
     """The codes for a label, or for several ticked answers: two races are `M`, as on the list."""
-    words = _words(text)
-    if words.upper() in _RACES:
-        found = {words.upper()}
-    else:
-        found = set()
-        words = _words(re.sub(r"\((?:e\.?g|for example|please|such as)[^)]*\)", "", text.lower()))
+    races, ethnicity = _codes_mentioned(text)
+    if races == {"A", "P"} and not re.search("[,;]", text):  # "Asian or Pacific Islander" is one.
+        races = {"A"}
+    return (
+        Codes("M" if len(races) > 1 else "".join(races), ethnicity) if races or ethnicity else None
+    )
+
+
+def _codes_mentioned(text: str) -> tuple[set[str], str]:
+    """Race codes and an ethnicity code; nothing unless every word is understood."""
+    words = _words(re.sub(r"\((?:e\.?g|for example|please|such as)[^)]*\)", "", text.lower()))
+    found = {words.upper()} & {*_RACES}
+    if not found:
         for code, form in _RACES.items():
             words, times = re.subn(rf"\b(?:{form})\b", "", words)
             found |= {code} if times else set()
-        if not found or _FILLER.sub("", words).strip() or found >= {"HL", "NL"}:
-            return None
-    races = found - {"HL", "NL"}
-    return Codes("M" if len(races) > 1 else "".join(races), "".join(found - races))
+        if _FILLER.sub("", words).strip() or found >= {"HL", "NL"}:
+            return set(), ""
+    return found - {"HL", "NL"}, "".join(found & {"HL", "NL"})
 
 
 def split_demographic(text: str) -> dict[Dimension, str]:
@@ -223,12 +229,11 @@ class Labels:
         levels = (*groups.race, groups.rest)
         if _REST.fullmatch(words):
             return (groups.rest,)
-        if codes := race_codes(text):
-            pairs = itertools.product(get_args(RaceCode), get_args(EthnicityCode))
+        races, said = _codes_mentioned(text)
+        if races or said:
             fits: dict[str, list[bool]] = {}
-            for race, ethnicity in pairs:
-                said = ("NL" if ethnicity == "UN" else ethnicity) if codes.ethnicity else ""
-                fit = codes.race in ("", race) and codes.ethnicity == said
+            for race, ethnicity in itertools.product(get_args(RaceCode), get_args(EthnicityCode)):
+                fit = (not races or race in races) and said in ("", ethnicity.replace("UN", "NL"))
                 fits.setdefault(groups.race_of(race, ethnicity), []).append(fit)
             return tuple(level for level in levels if all(fits.get(level, [False]))) or None
         if negated := re.fullmatch(r"(?:non|not) ?(?!no[nt])(.+)", words):

@@ -1,0 +1,69 @@
+"""A row's votes per dollar, which a table may also give as a cost per vote."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+from fairreach.errors import warn
+from fairreach.tables.delimited import Row
+from fairreach.tables.numbers import readings
+from fairreach.tables.table import Table
+
+PHI_KEYS = ("phi", "φ", "votes_per_dollar", "conversions_per_dollar")
+COST_KEYS = ("cost_per_vote", "cost_per_vote_usd", "dollars_per_vote", "cost_per_conversion", "cpv")
+LEAST, MOST = 1e-12, 1e12
+
+_NO_VOTES = (
+    "No budget can reach a group that never votes. If it had no votes yet, count one vote for "
+    "what was spent on it, or let `fairreach learn` estimate its rate."
+)
+
+
+@dataclass(frozen=True)
+class PhiColumns:
+    table: Table
+    phi: int | None
+    cost: int | None
+
+    @classmethod
+    def of(cls, table: Table) -> Self:
+        return cls(table, table.column(*PHI_KEYS), table.column(*COST_KEYS))
+
+    def is_empty(self, row: Row) -> bool:
+        return not any(row.cells[at] for at in (self.phi, self.cost) if at is not None)
+
+    def value(self, row: Row) -> float:
+        """Votes per dollar, or NaN after noting the problem."""
+        if self.cost is not None and (self.phi is None or not row.cells[self.phi]):
+            advice = "Give a dollar amount above 0, such as 12.50."
+            return 1 / self._positive(row, self.cost, advice, if_zero=advice)
+        if self.phi is None:
+            raise ValueError("the table has no column of rates")
+        if "$" in row.cells[self.phi]:
+            self.table.bad_cell(row, self.phi, "For dollars, name the column cost_per_vote.")
+            return math.nan
+        return self._positive(row, self.phi, "Give votes per dollar, such as 0.05.", _NO_VOTES)
+
+    def warn_of_unused_costs(self, rows: list[Row]) -> None:
+        """Someone who edits the cost beside a phi expects that to count."""
+        if self.phi is None or self.cost is None:
+            return
+        for row in rows:
+            phis, costs = (readings(row.cells[at]).values() for at in (self.phi, self.cost))
+            agree = [abs(phi * cost - 1) <= 0.05 + 0.005 * phi for phi in phis for cost in costs]
+            if agree and not any(agree):
+                warn(
+                    f"{self.table.where(row.line)}: the cost per vote is not 1 / phi. "
+                    "Only phi is used; delete its column to use the costs."
+                )
+                return
+
+    def _positive(self, row: Row, column: int, advice: str, if_zero: str) -> float:
+        value = self.table.number(row, column, advice)
+        if value is None:
+            return math.nan
+        if LEAST <= value <= MOST:
+            return value
+        outside = f"It must be between {LEAST:g} and {MOST:g}."
+        self.table.bad_cell(row, column, outside if value > 0 else advice if value else if_zero)
+        return math.nan
