@@ -1,0 +1,123 @@
+"""The rows and cells of a report's tables."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from fairreach.groups import Scheme
+from fairreach.plans import Campaign, DemographicPlan
+from fairreach.report import formats
+from fairreach.report.hiding import HIDDEN, is_small, total
+from fairreach.report.shown import ShownPlan
+from fairreach.report.wording import describe_groups
+
+# Below this part of its share of the population, the list is said to under-represent a group.
+_UNDER_REPRESENTED = 0.8
+
+
+@dataclass(frozen=True)
+class CampaignRow:
+    campaign: Campaign
+    number: int
+    groups: list[str]
+    voters: str
+    budget: str
+    share: float | None
+    """Its part of the whole budget; None where that would stand for a small count."""
+
+
+@dataclass(frozen=True)
+class GroupRow:
+    name: str
+    plan: DemographicPlan
+    size: int
+    campaigns: list[int]
+    list_share: float | None
+    population_share: float | None
+    target: float | None
+    """This and the two shares are None where they would stand for a small count."""
+
+    @property
+    def under_represented(self) -> bool:
+        if self.list_share is None or self.population_share is None:
+            return False
+        return self.list_share < _UNDER_REPRESENTED * self.population_share
+
+
+def campaign_rows(shown: ShownPlan, scheme: Scheme) -> list[CampaignRow]:
+    rows = []
+    for campaign in shown.plan.campaigns:
+        sizes = [shown.sizes[i] for i in campaign.demographics]
+        share: float | None = campaign.daily_budget / shown.plan.budget
+        voters, budget = total(sizes, shown.plan.split), formats.dollars(campaign.daily_budget)
+        if all(map(is_small, sizes)):
+            share, budget = None, HIDDEN
+        elif shown.approximate:
+            budget = about_dollars(campaign.daily_budget)
+        groups = describe_groups(campaign.demographics, scheme)
+        rows.append(CampaignRow(campaign, _number(campaign), groups, voters, budget, share))
+    return rows
+
+
+def about_dollars(amount: float) -> str:
+    whole = formats.dollars(amount, cents=False)
+    return f"about {whole}" if whole.startswith("$") else whole
+
+
+def group_rows(shown: ShownPlan, scheme: Scheme, *, from_population: bool) -> list[GroupRow]:
+    planned = {row.demographic: row for row in shown.plan.demographics}
+    voters = sum(shown.sizes.values())
+    rows = []
+    for demographic in scheme.demographics:
+        plan, size = planned[demographic.id], shown.sizes[demographic.id]
+        secret = is_small(size) and not from_population
+        rows.append(
+            GroupRow(
+                name=formats.group(demographic),
+                plan=plan,
+                size=size,
+                campaigns=[
+                    _number(c) for c in shown.plan.campaigns if demographic.id in c.demographics
+                ],
+                list_share=None if is_small(size) else size / voters,
+                population_share=None if secret else plan.population_share,
+                target=None if secret else plan.alpha,
+            )
+        )
+    return rows
+
+
+def campaign_map(
+    groups: Sequence[GroupRow], scheme: Scheme
+) -> dict[str, dict[str, dict[str, GroupRow]]]:
+    """The groups under their headings: race, then age, then gender."""
+    cells: dict[str, dict[str, dict[str, GroupRow]]] = {}
+    for one, row in zip(scheme.demographics, groups, strict=True):
+        race = formats.level(one.race or "all races")
+        age = formats.level(one.age or "all ages")
+        gender = formats.level(one.gender or "all genders")
+        cells.setdefault(race, {}).setdefault(age, {})[gender] = row
+    return cells
+
+
+def race_mix(shown: ShownPlan, scheme: Scheme) -> dict[str, list[str]]:
+    """Each audience's share of each race, from the groups' shown sizes, so it adds no secret."""
+
+    def shares(ids: Sequence[str]) -> list[str]:
+        everyone = sum(shown.sizes[i] for i in ids)
+        cells = []
+        for race in scheme.levels["race"]:
+            sizes = [
+                shown.sizes[d.id] for d in scheme.demographics if d.race == race and d.id in ids
+            ]
+            only_small = 0 < sum(sizes) < everyone and all(is_small(s) for s in sizes if s)
+            cells.append(HIDDEN if only_small else formats.percent(sum(sizes) / everyone))
+        return cells
+
+    if len(scheme.levels.get("race", ())) < 2:
+        return {}
+    audiences = {c.name: c.demographics for c in shown.plan.campaigns}
+    return {name: shares(ids) for name, ids in {**audiences, "Whole list": scheme.ids}.items()}
+
+
+def _number(campaign: Campaign) -> int:
+    return int(campaign.name.rpartition("-")[2])

@@ -1,0 +1,75 @@
+"""report.html: what a run decided, for the people who must approve it and carry it out."""
+
+from collections.abc import Sequence
+
+from fairreach.checks import Review
+from fairreach.counts import RULES, Counts
+from fairreach.manifest import UPLOADS, Provenance, Resource
+from fairreach.planning import Sweep
+from fairreach.plans import Plan
+from fairreach.report import layout
+from fairreach.report.hiding import portion, stand_in
+from fairreach.report.page import render_page
+from fairreach.report.redaction import make_redactor
+from fairreach.report.shown import show_plan, show_sweep
+from fairreach.report.wording import describe_groups
+
+_COLUMNS = {
+    "phone": "phone",
+    "fn": "first name",
+    "ln": "last name",
+    "zip": "ZIP code",
+    "ct": "city",
+    "st": "state",
+    "country": "country",
+    "doby": "year of birth",
+    "gen": "gender",
+}
+
+
+def run_report(
+    plan: Plan,
+    counts: Counts,
+    review: Review,
+    sweep: Sweep | None,
+    provenance: Provenance,
+    uploads: Sequence[Resource],
+    warnings: Sequence[str],
+) -> bytes:
+    """The page. Only what is passed on below can reach it, and no small count is."""
+    settings, scheme = provenance.settings, provenance.settings.scheme
+    from_population = bool(settings.population)
+    shown = show_plan(plan, from_population=from_population)
+    redact = make_redactor(counts)
+    groups = layout.group_rows(shown, scheme, from_population=from_population)
+    notes = [note for note in plan.notes if not note.startswith("This is a pilot")]  # Said above.
+    linkable = review.linkable_share
+    reached = sum(row.size for row in counts.demographics if row.demographic not in plan.left_out)
+    return render_page(
+        "report.html",
+        plan=shown.plan.model_copy(update={"notes": ()}),
+        approximate=shown.approximate,
+        aims_at_list=shown.aims_at_list,
+        campaigns=layout.campaign_rows(shown, scheme),
+        groups=groups,
+        left_out=describe_groups(plan.left_out, scheme),
+        empty=describe_groups((i for i, size in shown.sizes.items() if not size), scheme),
+        campaign_map=layout.campaign_map(groups, scheme),
+        race_mix=layout.race_mix(shown, scheme),
+        sweep=sweep and show_sweep(sweep, shown, settings),
+        area=counts.area,
+        year=counts.year,
+        excluded={RULES[rule]: stand_in(rows) for rule, rows in counts.excluded.items()},
+        undesignated=stand_in(counts.undesignated),
+        unmatchable=stand_in(counts.voters - counts.matchable),
+        opt_out_unmatched=stand_in(counts.opt_out_unmatched),
+        checks=[c.model_copy(update={"detail": redact(c.detail)}) for c in review.checks],
+        linkable=None if linkable is None else portion(round(linkable * reached), reached),
+        notes=[*dict.fromkeys(map(redact, (*notes, *warnings)))],
+        columns=[_COLUMNS[field] for field in settings.fields],
+        dropped_columns=[name for field, name in _COLUMNS.items() if field not in settings.fields],
+        checksums={file.path: file.hash for file in uploads if file.path.startswith(f"{UPLOADS}/")},
+        inputs=[(file.role, file.name) for file in provenance.inputs],
+        made_up=provenance.made_up,
+        settings=settings,
+    )
