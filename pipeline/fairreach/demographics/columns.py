@@ -4,12 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
+from fairreach.errors import InputError
 from fairreach.groups import Dimension
 from fairreach.tables.delimited import Row
 from fairreach.tables.labels import Labels
 from fairreach.tables.table import Table
 from fairreach.tables.write import Column
 
+MAX_ROWS = 10_000
 WHO_COLUMNS = (
     Column(
         "demographic", "string", "An id such as black_18-44_female, or the three columns below."
@@ -42,6 +44,11 @@ class Who:
 
     @classmethod
     def of(cls, table: Table) -> Self:
+        if len(table.rows) > MAX_ROWS:
+            raise InputError(
+                f"{table.name} is past the limit of {MAX_ROWS:,} rows for a table of demographics. "
+                "Check that it is the right file."
+            )
         found = {name: table.column(*keys) for name, keys in _DIMENSIONS.items()}
         present = {name: column for name, column in found.items() if column is not None}
         return cls(table, table.column(*_DEMOGRAPHIC), present)

@@ -18,7 +18,6 @@ from fairreach.tables.read import read_table
 from fairreach.tables.table import Table, listed
 from fairreach.tables.write import Column
 
-MAX_RATE_ROWS = 10_000
 RATES_COLUMNS = (
     *WHO_COLUMNS,
     Column("phi", "number", "Votes per dollar, above 0. It may be named votes_per_dollar."),
@@ -55,8 +54,6 @@ def read_rates(path: str | PathLike[str], scheme: Scheme, needed: NDArray[np.boo
         lambda keys: any(key in PHI_KEYS + COST_KEYS for key in keys),
         "a column phi, votes_per_dollar or cost_per_vote",
     )
-    if len(table.rows) > MAX_RATE_ROWS:
-        raise InputError(f"{table.name} is past the limit of {MAX_RATE_ROWS:,} rows of rates.")
     who, phi, factor = Who.of(table), PhiColumns.of(table), table.column("q_factor")
     rules = _rules(who, phi, factor, scheme)
     winners = [_winner(table, rules, at, name) for at, name in enumerate(scheme.ids)]

@@ -1,0 +1,76 @@
+"""Whom the votes should mirror: adults in each demographic, from the Census or a plain table."""
+
+from collections.abc import Iterator, Sequence
+from os import PathLike
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairreach.demographics import census_files
+from fairreach.demographics.census import census_adults
+from fairreach.demographics.census_files import is_census_header
+from fairreach.demographics.census_places import select_place
+from fairreach.demographics.model import Floats
+from fairreach.demographics.population_table import is_population_header, table_adults
+from fairreach.errors import InputError, warn
+from fairreach.groups import Scheme
+from fairreach.tables.read import TableFinder, load_bytes, only_table
+from fairreach.tables.table import Table
+from fairreach.tables.workbook import is_workbook
+
+_EXPECTED = "the columns demographic and population, or those of Census table B01001"
+
+
+def read_population(
+    paths: Sequence[str | PathLike[str]],
+    scheme: Scheme,
+    place: str | None = None,
+    sizes: NDArray[np.int64] | None = None,
+) -> Floats:
+    """Adults in each demographic. The list `sizes` matter only with `--undesignated group`."""
+    tables = [table for path in dict.fromkeys(paths) for table in _tables(path)]
+    plain = [table for table in tables if not is_census_header(table.keys)]
+    if plain and len(tables) > 1:
+        raise InputError(
+            f"{plain[0].name} is a population table of its own, so it cannot be combined with "
+            "others. Give --population either Census files or that one table."
+        )
+    if plain:
+        if place:
+            warn(f"--place has no effect: {plain[0].name} is not a Census file.")
+        adults = table_adults(plain[0], scheme)
+    else:
+        every = [found for table in tables for found in census_files.estimates_in(table)]
+        adults = census_adults(select_place(every, place), scheme)
+    if not np.nansum(adults):
+        raise InputError(f"{tables[0].name} counts no adults. Check the file and the place.")
+    return _with_undesignated(adults, sizes) if np.isnan(adults).any() else adults
+
+
+def _tables(path: str | PathLike[str]) -> Iterator[Table]:
+    files = [(str(path), load_bytes(path))]
+    if files[0][1].startswith(b"PK") and not is_workbook(files[0][1]):
+        files = census_files.unpack(*files[0])
+    for name, data in files:
+        finder = TableFinder(name, _is_header, _EXPECTED)
+        yield census_files.api_reply(name, data) or only_table(finder.tables(data))
+
+
+def _is_header(keys: Sequence[str]) -> bool:
+    return is_census_header(keys) or is_population_header(keys)
+
+
+def _with_undesignated(adults: Floats, sizes: NDArray[np.int64] | None) -> Floats:
+    """Within a race and age, give undesignated gender the share that it has of the list."""
+    if sizes is None:
+        raise InputError(
+            "The population has no undesignated gender. Use --undesignated spread or exclude, "
+            "or give a table demographic,population that has those groups."
+        )
+    warn(
+        "The population figures have only women and men. In each race and age group, voters of "
+        "undesignated gender were given the share that they have of the list."
+    )
+    counted, voters = adults.reshape(-1, 3)[:, :2], sizes.reshape(-1, 3)
+    share = voters[:, 2] / np.maximum(voters.sum(axis=1), 1)
+    return np.column_stack([counted * (1 - share[:, None]), counted.sum(axis=1) * share]).ravel()
