@@ -62,6 +62,7 @@ def group(demographic: Demographic | str) -> str:
         demographic = Demographic.from_id(demographic)
     race, age, gender = demographic.race, demographic.age, demographic.gender
     people = _PEOPLE[gender] if gender in ("female", "male") else "voters"
+    race = "other-race" if race == "other" else race
     words = " ".join(filter(None, (race, people, age and level(age))))
     rest = ", gender undesignated" if gender == "undesignated" else ""
     return words[:1].upper() + words[1:] + rest

@@ -29,11 +29,11 @@ def total(counts: Iterable[int], parts: int = 1) -> str:
     shown = sum(count for count in counts if not is_small(count))
     if not hidden and not shown % parts:
         return shareable(shown // parts)
-    estimate = (shown + STAND_IN * hidden) / parts
-    if not shown or is_small(estimate):
+    estimate = round((shown + STAND_IN * hidden) / parts)
+    if not shown or estimate <= LARGEST_HIDDEN_COUNT:
         most = shown + LARGEST_HIDDEN_COUNT * hidden
         return f"1 to {max(-(-most // parts), LARGEST_HIDDEN_COUNT):,}"
-    return f"about {round(estimate):,}"
+    return f"about {estimate:,}"
 
 
 def portion(part: int, whole: int) -> str:

@@ -49,16 +49,16 @@ def campaign_rows(shown: ShownPlan, scheme: Scheme) -> list[CampaignRow]:
         sizes = [shown.sizes[i] for i in campaign.demographics]
         share: float | None = campaign.daily_budget / shown.plan.budget
         voters, budget = total(sizes, shown.plan.split), formats.dollars(campaign.daily_budget)
-        if all(map(is_small, sizes)):
-            share, budget = None, HIDDEN
-        elif shown.approximate:
-            budget = about_dollars(campaign.daily_budget)
+        if shown.approximate and len(shown.plan.campaigns) > 1:
+            budget = _about_dollars(campaign.daily_budget)
+            if all(map(is_small, sizes)):
+                share, budget = None, HIDDEN
         groups = describe_groups(campaign.demographics, scheme)
         rows.append(CampaignRow(campaign, _number(campaign), groups, voters, budget, share))
     return rows
 
 
-def about_dollars(amount: float) -> str:
+def _about_dollars(amount: float) -> str:
     whole = formats.dollars(amount, cents=False)
     return f"about {whole}" if whole.startswith("$") else whole
 

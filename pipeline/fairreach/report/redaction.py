@@ -18,7 +18,7 @@ _FIGURE = re.compile(
     rf"""
       (?P<lines>\blines?\ {_NUMBER}(?:(?:,|,?\ and)\ {_NUMBER})*(?:\ more)?)
     | (?P<kept>\b1\ to\ 10\b
-        | (?:{_BEFORE_A_SETTING})\ {_NUMBER}(?![\d,]|\ voters?\b)
+        | (?:{_BEFORE_A_SETTING})\ \$?{_NUMBER}(?!,?\d|\ voters?\b)
         | \b{_NUMBER}\ (?:of\ (?:the\ )?\d+\ )?(?:list\ |upload\ )?(?:{_THINGS})s?\b)
     | (?<![\w.+–-]) (?P<figure>\$?{_NUMBER}%?) (?![\w+–]|[-.]\w)
       (?P<noun>\ (?:[a-z-]+\ )??(?:voter|row|phone|response|answer|vote|entry|person)\b

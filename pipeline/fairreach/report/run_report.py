@@ -14,6 +14,8 @@ from fairreach.report.redaction import make_redactor
 from fairreach.report.shown import show_plan, show_sweep
 from fairreach.report.wording import describe_groups
 
+# The planner's notes on what the page explains in its own words.
+_SAID_ANYWAY = ("This is a pilot", "No voters are listed", "The search reached")
 _COLUMNS = {
     "phone": "phone",
     "fn": "first name",
@@ -42,7 +44,7 @@ def run_report(
     shown = show_plan(plan, from_population=from_population)
     redact = make_redactor(counts)
     groups = layout.group_rows(shown, scheme, from_population=from_population)
-    notes = [note for note in plan.notes if not note.startswith("This is a pilot")]  # Said above.
+    notes = [note for note in plan.notes if not note.startswith(_SAID_ANYWAY)]
     linkable = review.linkable_share
     reached = sum(row.size for row in counts.demographics if row.demographic not in plan.left_out)
     return render_page(

@@ -1,0 +1,167 @@
+"""An attacker who compares whole pages: a small count's value must not change a single byte."""
+
+import re
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from fairreach.checks import Check, Review
+from fairreach.report.hiding import portion, total
+from fairreach.report.redaction import make_redactor
+from fairreach.report.run_report import run_report
+from tests.report.pages import CITY, COUNTY, RATES, Page, report, run_parts
+
+SMALL = range(1, 11)
+VILLAGE = [0, 0, 0, 0, 2, 7, 12, 11, 14, 0, 13, 15]
+ADULTS = [190, 170, 160, 120, 150, 9, 330, 320, 310, 300, 340, 320]
+
+
+def resized(sizes, count, at=5):
+    return [count if i == at else size for i, size in enumerate(sizes)]
+
+
+@pytest.mark.parametrize("sizes", [COUNTY, VILLAGE])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"rates": None},
+        {"rates": None, "by": "age", "complement_share": 0.25},
+        {"rates": None, "split": 3},
+        {"rates": None, "adults": ADULTS},
+        {"k": 12},
+        {"k": 1},
+        {"k": 12, "gamma": 0.9},
+    ],
+    ids=str,
+)
+def test_a_small_groups_size_changes_nothing(sizes, options):
+    # A large budget has the most digits in which to leak.
+    options = {"min_audience": 0, "budget": 9_999_999.99, **options}
+    assert len({report(resized(sizes, count), **options).html for count in (1, 4, 10)}) == 1
+
+
+def test_the_trade_off_is_made_from_stand_ins_too():
+    options = {"k": 1, "min_audience": 0, "swept": True, "sweep_k": [2], "sweep_gamma": [0.9]}
+    runs = [run_parts(resized(VILLAGE, count), **options) for count in (1, 10)]
+    assert runs[0]["sweep"] != runs[1]["sweep"]
+    assert run_report(**runs[0]) == run_report(**runs[1])
+
+
+def test_the_attacker_sees_a_count_that_is_not_small():
+    assert len({report(resized(COUNTY, count), None).html for count in (0, 10, 11, 12)}) == 4
+
+
+@settings(max_examples=25)
+@given(
+    sizes=st.lists(st.integers(0, 10) | st.integers(11, 400), min_size=12, max_size=12),
+    others=st.lists(st.integers(1, 10), min_size=12, max_size=12),
+    rates=st.sampled_from([None, RATES]),
+    k=st.integers(2, 6),
+)
+def test_small_groups_show_only_through_which_groups_share_a_campaign(sizes, others, rates, k):
+    sizes[0] += 11
+    changed = [new if old in SMALL else old for old, new in zip(sizes, others, strict=True)]
+    options = {"k": k, "min_audience": 0, "warn_daily_budget": 0}
+    runs = [run_parts(s, rates, **options) for s in (sizes, changed)]
+    same_plan = len({tuple(c.demographics for c in run["plan"].campaigns) for run in runs}) == 1
+    assert (run_report(**runs[0]) == run_report(**runs[1])) == same_plan
+
+
+def test_with_a_population_a_small_groups_rho_is_hidden():
+    adults = resized(ADULTS, 1, at=6)  # So few that this group does not set its campaign's budget.
+    pages = [
+        report(resized(resized(COUNTY, 90), count, at=6), adults=adults, k=1, min_audience=0)
+        for count in (1, 9)
+    ]
+    assert pages[0].html == pages[1].html
+    row = pages[0].rows("Projected votes")[6]
+    assert row["Projected share"] == row["This plan"] == row["One campaign"] == "hidden"
+    assert "share this page without the rates" in pages[0].text
+
+
+@pytest.mark.parametrize("count", [1, 5, 10])
+def test_the_approximate_figures_are_near_the_true_ones(count):
+    run = run_parts(resized(COUNTY, count), min_audience=0)
+    page = Page(run_report(**run))
+    for row, campaign in zip(page.rows("The campaigns"), run["plan"].campaigns, strict=True):
+        dollars = float(row["Budget a day"].removeprefix("about $"))
+        assert dollars == pytest.approx(campaign.daily_budget, abs=1.5)
+    for row, group in zip(page.rows("Projected votes"), run["plan"].demographics, strict=True):
+        assert float(row["This plan"][:-1]) == pytest.approx(100 * group.rho, abs=1)
+
+
+@pytest.mark.parametrize(
+    "counts",
+    [
+        lambda n: {"excluded": {"confidential": n}},
+        lambda n: {"excluded": {"confidential": n, "opted_out": 11 - n}},
+        lambda n: {"undesignated": n},
+        lambda n: {"opt_out_entries": 40 + n, "opt_out_unmatched": n},
+        lambda n: {"matchable": sum(CITY) - n},
+    ],
+)
+def test_other_small_counts_change_nothing(counts):
+    pages = {report(rates=None, fields="phone", counts=counts(n)).html for n in SMALL}
+    assert len(pages) == 1
+    assert pages != {report(rates=None, fields="phone").html}
+
+
+def test_sentences_from_other_stages_leak_nothing():
+    def page(n):
+        run = run_parts(resized(COUNTY, n), None, counts={"excluded": {"damaged": n}})
+        voters, lines = run["counts"].voters, ", ".join(str(50 + line) for line in range(n))
+        rows = "1 damaged row was" if n == 1 else f"{n} damaged rows were"
+        run["warnings"] = [f"{rows} skipped, at line{'s' * (n > 1)} {lines}."]
+        run["plan"] = run["plan"].model_copy(update={"notes": (f"It costs ${voters / 7:.2f}.",)})
+        detail = f"All {voters:,} rows are fine, and {n / voters:.2%} are odd."
+        run["review"] = Review(checks=[Check(name="a", status="pass", question="?", detail=detail)])
+        return run_report(**run)
+
+    assert len({page(n) for n in SMALL}) == 1
+    assert b"1 to 10 damaged rows were skipped" in page(1)
+
+
+@pytest.mark.parametrize("sizes", [CITY, COUNTY])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "2 campaigns get under $5.00 a day. Use -k 3, or --min-audience 400, instead.",
+        "campaign-1 holds black_18-44_male and black_65+_male from ncvoter89.zip and 2024.csv.",
+        "1 to 10 phones are shared by 2 of the 4 audiences. 0 rows are odd.",
+    ],
+)
+def test_numbers_that_count_no_people_stay(sizes, text):
+    assert make_redactor(run_parts(sizes, None)["counts"])(text) == text
+
+
+def test_a_total_is_withheld_from_a_sentence_only_if_it_gives_a_count_away():
+    for damaged, expected in (3, "Of [hidden] rows"), (30, "Of 379,608 rows"):
+        counts = run_parts(rates=None, counts={"excluded": {"damaged": damaged}})["counts"]
+        redacted = make_redactor(counts)(f"Of {counts.rows:,} rows, 412 share a phone.")
+        assert redacted == f"{expected}, 412 share a phone."
+
+
+@given(st.lists(st.integers(0, 40), max_size=6), st.integers(1, 5))
+def test_a_total_is_true_or_says_that_it_is_not(counts, parts):
+    text, truth = total(counts, parts), sum(counts) / parts
+    numbers = [int(digits) for digits in re.findall(r"\d+", text)]
+    if text.startswith("about"):
+        assert numbers[0] > 10
+        assert abs(numbers[0] - truth) <= 0.5 + 5 * sum(count in SMALL for count in counts)
+    elif " to " in text:
+        assert 0 < truth <= numbers[1]
+    else:
+        assert numbers == [truth]
+        assert truth not in SMALL
+
+
+@pytest.mark.parametrize(
+    ("part", "whole", "text"),
+    [
+        *((0, 50, "0%"), (50, 50, "100%"), (20, 50, "40%"), (9_980, 10_000, ">99%")),
+        *((3, 50, "hidden"), (47, 50, "all but 1 to 10"), (0, 0, "–")),
+    ],
+)
+def test_portion(part, whole, text):
+    assert portion(part, whole) == text
