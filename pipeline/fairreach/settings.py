@@ -230,8 +230,8 @@ class Rehearsal(_Section):
     replan_every: Whole = Field(default=3, ge=1, le=365)
     """Days between plans."""
     specificity: Number = Field(default=1, gt=0, le=1)
-    """The part of a campaign's spend that reaches its own list."""
-    q_spread: Number = Field(0.4, ge=0, lt=1)
+    """The part of a campaign's votes that come from the groups on its own list."""
+    q_spread: Number = Field(default=0.4, ge=0, lt=1)
     """How far the platform's true spend weights stray from the table's q."""
     trials: Whole = Field(default=50, ge=1, le=10_000)
     """How many times to rehearse."""

@@ -54,7 +54,7 @@ class Belief:
             below = (1 + _erf((middle - self.means) / (self.deviations * math.sqrt(2)))) / 2
             too_low = self.weights @ below < chance
             low, high = np.where(too_low, middle, low), np.where(too_low, high, middle)
-        return np.exp((low + high) / 2)
+        return np.asarray(np.exp((low + high) / 2))
 
 
 def shrunk_rates(
@@ -73,14 +73,14 @@ def shrunk_rates(
     )
     if prior is not None:
         covariances = covariances + np.diag(np.isnan(prior).astype(float))
-    return _laplace(np.linalg.inv(covariances), centre, votes, spend)
+    return _laplace(np.linalg.inv(covariances).astype(float), centre, votes, spend)
 
 
 def _log_pattern(prior: Floats | None, count: int) -> Floats:
     if prior is None or np.isnan(prior).all():
         return np.zeros(count)
     logs = np.log(prior)
-    return np.nan_to_num(logs - np.nanmean(logs))
+    return np.where(np.isnan(logs), 0, logs - np.nanmean(logs))
 
 
 def _covariances(demographics: Sequence[Demographic], effect_spreads: Sequence[float]) -> Floats:

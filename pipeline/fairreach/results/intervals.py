@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -18,12 +19,14 @@ def crossing(falling: Callable[[float], float], level: float, low: float, high: 
     return (low + high) / 2
 
 
+@lru_cache(maxsize=4096)
 def share_interval(hits: int, trials: int) -> tuple[float, float]:
     """Clopper and Pearson's interval for hits / trials."""
     low = 1 - _highest_share(trials - hits, trials)
     return low, _highest_share(hits, trials)
 
 
+@lru_cache(maxsize=4096)
 def count_interval(count: int) -> tuple[float, float]:
     """Garwood's interval for the mean of a Poisson count."""
     low = _poisson_mean(count - 1, 1 - TAIL) if count else 0.0

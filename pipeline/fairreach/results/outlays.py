@@ -59,7 +59,8 @@ class Outlay:
     def by_demographic(self, factors: Floats | float = 1.0) -> Floats:
         """Split each row by q. What went astray is a cost of reaching the whole audience."""
         weights = np.where(self.on_list[:, None], self.cells, 1) * self.q * factors
-        return self.dollars @ (weights / weights.sum(axis=1, keepdims=True))
+        spend: Floats = self.dollars @ (weights / weights.sum(axis=1, keepdims=True))
+        return spend
 
     @cached_property
     def told_apart(self) -> tuple[Floats, Floats]:
