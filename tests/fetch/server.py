@@ -12,8 +12,8 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 def make_archive(seed, size=20_000):
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-        with archive.open("ncvoter41.txt", "w") as text:
-            text.write(random.Random(seed).randbytes(size).hex().encode())
+        text = random.Random(seed).randbytes(size).hex()
+        archive.writestr(zipfile.ZipInfo("ncvoter41.txt"), text, zipfile.ZIP_DEFLATED)
     return packed.getvalue()
 
 
