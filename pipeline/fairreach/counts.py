@@ -15,6 +15,7 @@ Rule = Literal[
     "no_match_keys",
     "duplicate",
     "undesignated_gender",
+    "too_few_fields",
 ]
 
 # In the order in which they apply: a row is counted under the first that excludes it.
@@ -29,6 +30,7 @@ RULES: dict[Rule, str] = {
     "no_match_keys": "No phone, and no full name with ZIP or city",
     "duplicate": "Duplicate of a kept row",
     "undesignated_gender": "Gender undesignated",
+    "too_few_fields": "Not matched, or not told apart, by the chosen fields",
 }
 
 LARGEST_HIDDEN_COUNT = 10
@@ -70,7 +72,7 @@ class Counts(Record):
     voters: int
     """Voters kept."""
     excluded: dict[Rule, int]
-    """Rows by the first rule that excludes them. undesignated_gender is there only if in use."""
+    """Rows by the first rule that excludes them. The last two rules appear only when in use."""
     demographics: tuple[DemographicCount, ...]
     area: str | None
     """The chosen city or county; null for the whole file."""

@@ -22,6 +22,7 @@ class Column:
     description: str
     required: bool = False
     """Whether every row must fill it."""
+    pattern: str | None = None
 
 
 def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:

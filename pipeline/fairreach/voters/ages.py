@@ -1,0 +1,82 @@
+"""Ages. Each layout states them differently, and the year is the file's, never the clock's."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Self
+
+import polars as pl
+
+from fairreach.errors import InputError, warn
+from fairreach.voters import dates
+from fairreach.voters.columns import AGE_COLUMNS
+from fairreach.voters.source import Source
+
+PLACEHOLDER_YEAR = 1900
+
+
+@dataclass(frozen=True)
+class DatedFile:
+    """One file's rows, and what it says about when their ages were true."""
+
+    name: str
+    frame: pl.DataFrame
+    year: int | None
+    has_ages: bool
+    has_birth_years: bool
+    is_snapshot: bool
+
+    @classmethod
+    def of(cls, source: Source, frame: pl.DataFrame) -> Self:
+        has = source.columns.__contains__
+        snapshot = has("age") and (has("snapshot_dt") or has("phone_num"))
+        year = _year_of_snapshot(frame) or _year_of_ages(frame, has("age_at_year_end"))
+        return cls(
+            source.name, frame, year, any(map(has, AGE_COLUMNS)), has("birth_year"), snapshot
+        )
+
+    def aged(self, year: int | None) -> pl.DataFrame:
+        """Restate `age` for this year. `age_is_exact` means that no birthday is still to come."""
+        elapsed = year - self.year if year and self.year else 0
+        born, age = pl.col("born"), pl.col("age") + elapsed
+        if year and not self.is_snapshot:
+            age = pl.coalesce(year - born, age)
+        age = pl.when(born <= PLACEHOLDER_YEAR).then(None).otherwise(age).cast(pl.Int16)
+        exact = pl.lit(self.is_snapshot and elapsed <= 0)
+        return self.frame.with_columns(age=age, age_is_exact=exact).drop("snapshot")
+
+
+def common_year(files: Sequence[DatedFile], chosen: int | None) -> int | None:
+    years = sorted({file.year for file in files if file.year})
+    for file in files:
+        if not (file.has_ages or chosen):
+            raise InputError(
+                f"{file.name} has birth years and no ages, so its own year is unknown. "
+                "Give the year in which to count ages, with --year."
+            )
+        if chosen and file.frame.height and not (file.year or file.has_birth_years):
+            warn(f"{file.name} has no birth years or date, so --year does not change its ages.")
+    if chosen and years and chosen > years[-1] + 1:
+        warn(f"The list is from {years[-1]}. If it is not yet {chosen}, --year lets minors in.")
+    if not chosen and len(years) > 1:
+        warn(
+            f"The files are from {' and '.join(map(str, years))}. Ages are counted in {years[-1]}; "
+            "--year chooses another."
+        )
+    return chosen or max(years, default=None)
+
+
+def _year_of_snapshot(frame: pl.DataFrame) -> int | None:
+    day = dates.day_numbers(frame["snapshot"].unique(), None).max()
+    return date.fromordinal(day).year if isinstance(day, int) else None
+
+
+def _year_of_ages(frame: pl.DataFrame, at_year_end: bool) -> int | None:
+    """Birth year plus age is the file's year, or one less before that year's birthday."""
+    sums = (frame["born"] + frame["age"]).filter(frame["born"] > PLACEHOLDER_YEAR).drop_nulls()
+    counts: dict[int, int] = dict(sums.value_counts().iter_rows())
+    if not counts:
+        return None
+    usual = max(counts, key=lambda year: (counts[year], -year))
+    had_birthdays = not at_year_end and 1000 * counts.get(usual + 1, 0) > counts[usual]
+    return usual + had_birthdays

@@ -1,0 +1,59 @@
+"""Placing each voter in a demographic."""
+
+import numpy as np
+import polars as pl
+import polars_hash as plh
+from numpy.typing import NDArray
+
+from fairreach.groups import OLDEST_AGE, Groups, Scheme, band_ages
+from fairreach.voters import codes
+
+Numbers = NDArray[np.int32]
+
+
+def race_groups(voters: pl.DataFrame, groups: Groups) -> Numbers:
+    """Each voter's place among the named race groups; the rest come last."""
+    names = [*groups.race, groups.rest]
+    races, ethnicities = (*codes.RACE_CODES, ""), (*codes.ETHNICITY_CODES, "")
+    lookup = [[names.index(groups.race_of(race, each)) for each in ethnicities] for race in races]
+    race = _places(voters["race_code"], races)
+    return np.array(lookup, np.int32)[race, _places(voters["ethnic_code"], ethnicities)]
+
+
+def _places(column: pl.Series, known: tuple[str, ...]) -> NDArray[np.uint8]:
+    """A blank or unrecognized code takes the last place."""
+    places = {code: at for at, code in enumerate(known[:-1])}
+    rest = len(places)
+    return column.replace_strict(places, default=rest, return_dtype=pl.UInt8).to_numpy()
+
+
+def demographics(voters: pl.DataFrame, scheme: Scheme, race: Numbers, seed: int) -> Numbers:
+    """Each voter's place in `scheme.demographics`."""
+    place = race.copy() if "race" in scheme.levels else np.zeros(voters.height, np.int32)
+    if bands := scheme.levels.get("age"):
+        band_of = np.zeros(OLDEST_AGE + 1, np.int32)
+        for at, band in enumerate(bands):
+            band_of[band_ages(band)] = at
+        place = place * len(bands) + band_of[voters["age"].to_numpy()]
+    if genders := scheme.levels.get("gender"):
+        gender = _places(voters["gender_code"], ("F", "M", "")).copy()
+        if not scheme.undesignated_group:
+            _spread(voters, place, gender, seed)
+        place = place * len(genders) + gender
+    return place
+
+
+def _spread(voters: pl.DataFrame, cell: Numbers, gender: NDArray[np.uint8], seed: int) -> None:
+    """Deal each race and age's undesignated voters to its two genders, in their proportions."""
+    sizes = np.bincount(cell * 3 + gender, minlength=3 * (int(cell.max(initial=0)) + 1))
+    female, male, undesignated = sizes.reshape(-1, 3).T
+    share = np.divide(female, female + male, out=np.full(len(male), 0.5), where=female + male > 0)
+    quota = np.floor(share * undesignated + 0.5)
+    rows = np.flatnonzero(gender == 2)
+    # A hash of the voter's own values orders the deal, so the order of rows plays no part.
+    own = pl.col("phone", "fn", "ln", "zip", "ct", "born").cast(pl.String).fill_null("")
+    person = voters[rows].select(person=pl.concat_str(pl.lit(seed), own, separator=","))
+    lots = person.select(plh.col("person").nchash.xxh3_64()).to_series().to_numpy()
+    rows = rows[np.lexsort((lots, cell[rows]))]
+    turn = np.arange(len(rows)) - (np.cumsum(undesignated) - undesignated)[cell[rows]]
+    gender[rows] = turn >= quota[cell[rows]]

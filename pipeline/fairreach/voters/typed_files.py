@@ -1,0 +1,119 @@
+"""Voter files whose cells have types: Excel workbooks and Parquet."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import polars as pl
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from fairreach.errors import InputError
+from fairreach.tables.workbook import ROW, read_sheets
+from fairreach.voters import columns
+from fairreach.voters.source import (
+    HEADER_WITHIN,
+    MAX_UNPACKED_BYTES,
+    Block,
+    Mask,
+    Source,
+    TableBlock,
+    past_limit,
+    warn_at_excel_limit,
+)
+from fairreach.voters.text import Advance
+
+_BLOCK_ROWS = 1 << 16
+
+
+def workbook_sources(path: Path) -> Iterator[Source]:
+    """Every sheet that has a voter file's header, since a long list may span several."""
+    for sheet in read_sheets(path, str(path)):
+        frame = sheet.frame.drop(ROW)
+        for at, row in enumerate(frame.head(HEADER_WITHIN).iter_rows()):
+            if positions := columns.locate(str(path), [cell or "" for cell in row]):
+                warn_at_excel_limit(str(path), frame.height)
+                filled = pl.any_horizontal(pl.all().str.contains(r"\S"))
+                body = frame.slice(at + 1).filter(filled)
+                body = body.select(pl.nth(index).alias(name) for name, index in positions.items())
+                blocks = (TableBlock(part.to_arrow()) for part in body.iter_slices(_BLOCK_ROWS))
+                yield Source(str(path), frozenset(positions), blocks)
+                break
+
+
+@contextmanager
+def explaining_parquet_errors(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (pa.ArrowException, OSError, UnicodeError, pl.exceptions.PolarsError):
+        raise InputError(  # The library's own message may quote a cell.
+            f"{path} is a damaged or incomplete Parquet file, or has a column that is neither "
+            "text, number nor date. Export or ingest it again."
+        ) from None
+
+
+def open_parquet(path: Path) -> pq.ParquetFile:
+    with explaining_parquet_errors(path):
+        file = pq.ParquetFile(path, page_checksum_verification=True)
+    sizes = (file.metadata.row_group(at).total_byte_size for at in range(file.num_row_groups))
+    if sum(sizes) > MAX_UNPACKED_BYTES:
+        file.close()
+        raise past_limit(str(path), f"{MAX_UNPACKED_BYTES // 10**9} GB unpacked")
+    return file
+
+
+def parquet_source(path: Path, file: pq.ParquetFile, advance: Advance) -> Source | None:
+    """A Parquet file from another program. None if it has no voter file's columns."""
+    header = file.schema_arrow.names
+    if not (positions := columns.locate(str(path), header)):
+        return None
+    names = {header[at]: name for name, at in positions.items()}
+
+    def blocks() -> Iterator[Block]:
+        done = 0
+        with explaining_parquet_errors(path):
+            for batch in file.iter_batches(_BLOCK_ROWS, columns=[*names]):
+                frame = pl.DataFrame(batch).select(_as_text(path, batch.schema, names))
+                filled = pl.any_horizontal(pl.all().cast(pl.Binary).bin.size() > 0)
+                yield TableBlock(frame.filter(filled).to_arrow())
+                advance(done := done + batch.num_rows, file.metadata.num_rows)
+
+    return Source(str(path), frozenset(positions), blocks())
+
+
+def _as_text(path: Path, schema: pa.Schema, names: dict[str, str]) -> Iterator[pl.Expr]:
+    for at, field in enumerate(schema):
+        column, name = pl.nth(at), names[field.name]
+        if field.type == pa.float32() and "phone" in name:
+            raise InputError(
+                f"{path}: {name} is a 32-bit number, which has lost each phone's last digits. "
+                "Export that column as text."
+            )
+        if field.type == pa.bool_():
+            column = column.replace_strict({True: "Y", False: "N"}, return_dtype=pl.String)
+        yield (column if "binary" in str(field.type) else column.cast(pl.String)).alias(name)
+
+
+@dataclass(frozen=True)
+class RowGroup:
+    """A row group of our own copy, whose columns are read only when they are asked for."""
+
+    path: Path
+    file: pq.ParquetFile
+    index: int
+    columns: tuple[str, ...]
+
+    @property
+    def rows(self) -> int:
+        return int(self.file.metadata.row_group(self.index).num_rows)
+
+    def column(self, name: str) -> pa.Array:
+        return self._read([name]).column(name)
+
+    def select(self, keep: Mask | None) -> pa.Table:
+        return self._read([*self.columns]).select(keep)
+
+    def _read(self, names: list[str]) -> TableBlock:
+        with explaining_parquet_errors(self.path):
+            return TableBlock(self.file.read_row_group(self.index, names))

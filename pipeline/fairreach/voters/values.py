@@ -1,0 +1,71 @@
+"""Cells as text, and the values that Meta wants hashed. An empty result is null."""
+
+from collections.abc import Callable
+
+import polars as pl
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fairreach.tables.encoding import decode_bytes
+
+# Besides white space: quotes, a snapshot's NUL, and the = and ' that keep Excel's cells as text.
+_PADDING = " \t\r\n\xa0\ufeff\x1a\"\0='"
+# What exports write for a missing value. As names they are real, so only other columns drop them.
+PLACEHOLDERS = ("null", "na", "nan", "none", "unknown")
+
+
+def text(cells: pa.Array | pa.ChunkedArray) -> pl.Series:
+    """Decode and trim. The state's files mix encodings, so each cell is judged on its own."""
+    try:
+        decoded = pl.Series(cells.cast(pa.large_string()))
+    except pa.ArrowInvalid:
+        is_ascii = pc.string_is_ascii(cells.cast(pa.large_string(), safe=False))
+        odd = pl.Series(is_ascii).not_().arg_true()
+        fixed = [decode_bytes(cell) for cell in cells.take(odd.to_arrow()).to_pylist()]
+        plain = pc.if_else(is_ascii, cells, b"").cast(pa.large_string())
+        decoded = pl.Series(plain).scatter(odd, fixed)
+    return trimmed(decoded)
+
+
+def trimmed(cells: pl.Series) -> pl.Series:
+    bare = cells.str.strip_chars(_PADDING)
+    return bare.set((bare == "") | (bare == "\\N"), None)
+
+
+def column_text(rows: pa.Table, column: str) -> pl.Series:
+    """Null throughout if the file has no such column."""
+    if column in rows.column_names:
+        return text(rows[column])
+    return pl.repeat(None, rows.num_rows, dtype=pl.String, eager=True)
+
+
+def by_distinct(cells: pa.ChunkedArray, convert: Callable[[pl.Series], pl.Series]) -> pl.Series:
+    """Convert each distinct cell once."""
+    encoded = pc.dictionary_encode(cells, "encode")
+    indices = pa.chunked_array([chunk.indices for chunk in encoded.chunks], pa.int32())
+    return convert(text(encoded.chunk(0).dictionary)).gather(pl.Series(indices).cast(pl.UInt32))
+
+
+def letters(names: pl.Series) -> pl.Series:
+    """NFC, lower case, letters only. Accents stay."""
+    kept = names.str.normalize("NFC").str.to_lowercase().str.replace_all(r"\P{L}+", "")
+    return kept.set(kept == "", None)
+
+
+def city(names: pl.Series) -> pl.Series:
+    kept = letters(names)
+    return kept.set(kept.is_in(PLACEHOLDERS), None)
+
+
+def zip5(codes: pl.Series) -> pl.Series:
+    """The first five digits, also of `27701.0`, `27,701` and `27701-1234`."""
+    first = codes.str.replace(r"^([0-9]{2})[,. \u00a0]([0-9]{3})\b", "$1$2").str.extract(
+        r"^([0-9]{5})"
+    )
+    return first.set(first == "00000", None)
+
+
+def whole_number(cells: pl.Series) -> pl.Series:
+    """An age or a year, also as `1980.0` or `1,980`."""
+    ungrouped = cells.str.replace(r"^([12])[,. \u00a0]([0-9]{3})\b", "$1$2")
+    return ungrouped.str.extract(r"^0*([0-9]{1,4})(?:[.,]0*)?$").cast(pl.Int16)
