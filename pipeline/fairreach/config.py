@@ -9,6 +9,7 @@ from typing import Any
 
 from fairreach import settings as model
 from fairreach.errors import InputError, SettingError
+from fairreach.folder.atomic import write_file
 from fairreach.settings import Settings
 from fairreach.tables.encoding import decode_bytes, wide_encoding
 
@@ -105,8 +106,12 @@ def _parse(path: Path) -> dict[str, Any]:
         ) from None
 
 
-def commented_settings() -> str:
-    """A settings file that changes nothing until a line's `#` is removed."""
+def write_settings(path: str | PathLike[str], *, force: bool = False) -> None:
+    """Write a settings file that changes nothing until a line's `#` is removed."""
+    write_file(Path(path), _commented_settings().encode(), force=force)
+
+
+def _commented_settings() -> str:
     defaults = Settings().model_dump(mode="json")
     lines = [
         "## Settings for fairreach. Use them with --config; a flag wins over a line here.",

@@ -48,7 +48,7 @@ class Command(click.Command):
 
     def invoke(self, ctx: click.Context) -> None:
         screen = Screen(as_json=ctx.params.pop("json"))
-        with _reporting(screen):
+        with reporting(screen):
             ctx.params.update(settings=self._settings(ctx), screen=screen)
             super().invoke(ctx)
 
@@ -94,7 +94,7 @@ def _load_config(ctx: click.Context, _: click.Parameter, path: Path | None) -> P
     if path is not None:
         from fairreach.config import COMMAND_KEYS, read_config
 
-        with _reporting(Screen()):
+        with reporting(Screen()):
             values = read_config(path)
         ctx.default_map = {key: values.pop(key) for key in COMMAND_KEYS if key in values}
         ctx.meta["fairreach.settings"] = values
@@ -102,7 +102,7 @@ def _load_config(ctx: click.Context, _: click.Parameter, path: Path | None) -> P
 
 
 @contextmanager
-def _reporting(screen: Screen) -> Iterator[None]:
+def reporting(screen: Screen) -> Iterator[None]:
     """Show warnings and failures in plain words, and exit with the code that they call for."""
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that clean-ups run.

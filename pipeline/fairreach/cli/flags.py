@@ -30,7 +30,8 @@ def flag_for(name: str, field: "FieldInfo", spelled: str | None = None) -> click
         return None
     several = isinstance(default, tuple)
     if default is not None and default != ():
-        about += f" [default: {','.join(map(str, default)) if several else default}]"
+        shown = ",".join(map(str, default)) if isinstance(default, tuple) else default
+        about += f" [default: {shown}]"
     elif several:
         about += " May be repeated."
     placeholder = "|".join(_choices(field.annotation)) if not several else ""

@@ -76,13 +76,16 @@ class Screen:
             wrapper.break_long_words = wrapper.break_on_hyphens = False
             self._console.print(wrapper.fill(printable(text)), soft_wrap=True)
 
-    def table(self, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    def table(
+        self, header: Sequence[str], rows: Iterable[Sequence[str]], *, spaced: bool = False
+    ) -> None:
         """A heading that starts with `>` marks a column of numbers, which is aligned right."""
         from rich import box
         from rich.table import Table
 
         rule = box.SIMPLE_HEAD if self._console.encoding.startswith("utf") else None
         table = Table(box=rule, show_edge=False, pad_edge=False, collapse_padding=bool(rule))
+        table.leading = int(spaced)
         for title in map(printable, header):
             numeric = title.startswith(">")
             table.add_column(

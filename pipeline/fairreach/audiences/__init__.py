@@ -1,0 +1,1 @@
+"""From eligible voters to upload files: hash, order, write."""

@@ -1,0 +1,63 @@
+"""One upload file for each campaign of a plan."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairreach.audiences.fingerprints import scrambled
+from fairreach.audiences.hashing import Hashed, Rows
+from fairreach.folder.files import FolderWriter
+from fairreach.manifest import upload_path
+from fairreach.plans import Plan
+from fairreach.progress import Progress
+from fairreach.tables.write import Column
+from fairreach.threads import in_parallel
+
+UPLOAD_COLUMNS = tuple(
+    Column(name, "string", f"Empty, or the hex SHA-256 of {value}.", pattern="[0-9a-f]{64}")
+    for name, value in {
+        "phone": "1 and the ten digits of a valid phone number",
+        "fn": "the first name in NFC, lower case, letters only",
+        "ln": "the last name in NFC, lower case, letters only",
+        "zip": "the first five digits of the ZIP code",
+        "ct": "the postal city in NFC, lower case, letters only",
+        "st": "nc",
+        "country": "us",
+        "doby": "the four digits of the birth year",
+        "gen": "f or m",
+    }.items()
+)
+_WRITTEN_AT_ONCE = 1 << 12
+
+
+def members(plan: Plan, hashed: Hashed, demographic: NDArray[np.int32], seed: int) -> list[Rows]:
+    """Each campaign's voters, in the order in which they are written."""
+    ids, ordered = [row.demographic for row in plan.demographics], demographic[hashed.order]
+    found = []
+    for campaign in plan.campaigns:
+        at = np.flatnonzero(np.isin(ids, campaign.demographics)[ordered])
+        if plan.split > 1:
+            lots = scrambled(hashed.keys[at] + np.uint64(seed + 1))
+            at = np.sort(np.array_split(at[np.argsort(lots)], plan.split)[campaign.part - 1])
+        found.append(hashed.order[at])
+    return found
+
+
+def write_uploads(
+    folder: FolderWriter, plan: Plan, hashed: Hashed, audiences: list[Rows], progress: Progress
+) -> None:
+    def write(job: tuple[str, Rows], advance: Callable[[int], None]) -> None:
+        name, voters = job
+
+        def pieces() -> Iterator[bytes | memoryview]:
+            yield ",".join(hashed.fields).encode() + b"\n"
+            for start in range(0, len(voters), _WRITTEN_AT_ONCE):
+                some = voters[start : start + _WRITTEN_AT_ONCE]
+                yield hashed.text(some)
+                advance(len(some))
+
+        folder.stream(upload_path(name), pieces())
+
+    jobs = [(c.name, voters) for c, voters in zip(plan.campaigns, audiences, strict=True)]
+    in_parallel(write, jobs, [*map(len, audiences)], "Writing the upload files", progress)

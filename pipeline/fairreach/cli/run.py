@@ -1,0 +1,97 @@
+"""`run` and `demo`."""
+
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from fairreach.cli.base import PATH, command
+from fairreach.cli.count import show_kept, show_representation
+from fairreach.cli.plan_view import show_plan
+from fairreach.cli.screen import Screen
+
+if TYPE_CHECKING:
+    from fairreach.run import Run
+    from fairreach.settings import Settings
+
+_force = click.option("--force", is_flag=True, help="Replace an earlier run in that folder.")
+
+
+@command("Selection", "Targets", "Uploads", "Goal", "Responses", "Randomness")
+@click.argument("voters", nargs=-1, required=True, type=PATH)
+@click.option("--out", required=True, type=PATH, metavar="DIR", help="The folder to make.")
+@_force
+def run(
+    voters: tuple[Path, ...], out: Path, force: bool, settings: "Settings", screen: Screen
+) -> None:
+    """Plan the campaigns and write their upload files.
+
+    \b
+    Examples: a pilot, then a plan from its rates.
+      fairreach run ncvoter41.zip --city Greensboro --out pilot
+      fairreach run ncvoter41.zip --city Greensboro --rates rates.csv \\
+          -k 4 --budget 150 --out spring
+    """
+    from fairreach.run import create_run
+
+    result = create_run(voters, out, settings, force=force, progress=screen.progress)
+    screen.result(result, partial(_show_run, out=out, follows=settings.previous is not None))
+
+
+@command("Goal", "Randomness")
+@click.option("--out", default="demo", type=PATH, metavar="DIR", help="[default: demo]")
+@_force
+def demo(out: Path, force: bool, settings: "Settings", screen: Screen) -> None:
+    """Do a whole run on a made-up city.
+
+    \b
+    Example:
+      fairreach demo --out demo
+    """
+    from fairreach.demo import create_demo
+
+    result = create_demo(out, settings, force=force, progress=screen.progress)
+    screen.result(result, partial(_show_demo, out=out))
+
+
+def _show_outcome(screen: Screen, result: "Run", *, follows: bool = False) -> None:
+    show_kept(screen, result.counts)
+    show_representation(screen, result.counts)
+    show_plan(screen, result.plan, follows=follows)
+    warnings = [check.detail for check in result.review.checks if check.status == "warn"]
+    screen.heading("Privacy review: no check failed" + ", but note" * bool(warnings))
+    screen.items(warnings)
+    screen.heading("What to do next")
+
+
+def _show_run(screen: Screen, result: "Run", *, out: Path, follows: bool) -> None:
+    _show_outcome(screen, result, follows=follows)
+    which = 'files marked "new list" or "upload again"' if follows else "files"
+    screen.items(
+        [
+            f"Open {out / 'report.html'}, and have your privacy reviewer sign it.",
+            f"In Ads Manager, upload the {which} in {out / 'upload'} as customer lists. "
+            "Do not save them from Excel.",
+            "Give each list its own campaign and the daily budget above, with Advantage+ audience "
+            "off. The report has every step.",
+            "After about a week, export the spend by age and gender, and your survey. "
+            "`fairreach learn` turns them into the rates for the next run.",
+        ],
+        numbered=True,
+    )
+
+
+def _show_demo(screen: Screen, result: "Run", *, out: Path) -> None:
+    from fairreach.demo import VOTER_FILE
+
+    screen.heading("Demo: the city, its people and the rates are all made up")
+    _show_outcome(screen, result)
+    screen.items(
+        [
+            f"Open {out / 'report.html'}. Do not upload these files: nobody in them is real.",
+            f"Try the other commands on {out / 'inputs' / 'voters' / VOTER_FILE}.",
+            "For your own city, start with `fairreach fetch COUNTY`.",
+        ],
+        numbered=True,
+    )

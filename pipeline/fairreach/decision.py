@@ -1,0 +1,111 @@
+"""From a run's list sizes, rates and history to its plan."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from fairreach.counts import RULES, Counts
+from fairreach.demographics.model import DemographicTable, Floats
+from fairreach.demographics.rates import Rates, read_rates
+from fairreach.errors import InputError, warn
+from fairreach.manifest import Manifest, Resource, read_manifest, upload_path
+from fairreach.planning import Sweep, keep_names, make_plan, make_sweep
+from fairreach.plans import Campaign, Plan
+from fairreach.settings import Grid, RunSettings
+
+# Past this, the report's k by gamma table would take longer than the rest of the run.
+_MOST_DEMOGRAPHICS_SWEPT = 24
+
+
+@dataclass(frozen=True)
+class Planner:
+    """Reads the small inputs first, so that a fault in one shows before the long read."""
+
+    settings: RunSettings
+    rates: Rates | None
+    votes: Floats | None
+    previous: tuple[Plan, Manifest] | None
+
+    @classmethod
+    def prepare(cls, settings: RunSettings) -> Self:
+        rates = previous = None
+        if settings.rates:
+            nobody = np.zeros(len(settings.scheme.ids), bool)
+            rates = read_rates(settings.rates, settings.scheme, nobody)
+        if settings.previous:
+            manifest = read_manifest(settings.previous)
+            previous = Plan.read(settings.previous / "plan.json"), manifest
+        return cls(settings, rates, _votes_so_far(settings), previous)
+
+    def plan(self, counts: Counts) -> tuple[Plan, Sweep | None]:
+        settings, table = self.settings, self._table(counts)
+        if self.votes is not None and settings.days_left:
+            from fairreach.results.catch_up import plan_catching_up
+
+            plan = plan_catching_up(
+                table, self.votes, settings.days_left, settings, split=settings.split
+            )
+        else:
+            plan = make_plan(table, settings, by=settings.by, split=settings.split)
+        if self.previous:
+            plan = keep_names(plan, self.previous[0])
+        if not self.rates or settings.by or len(table.ids) > _MOST_DEMOGRAPHICS_SWEPT:
+            return plan, None
+        return plan, make_sweep(table, settings, Grid())
+
+    def with_upload_advice(self, plan: Plan, written: tuple[Resource, ...]) -> Plan:
+        """Say which files differ from the previous run's, going by their bytes."""
+        if not self.previous:
+            return plan
+        earlier, manifest = self.previous
+        names = {campaign.name for campaign in plan.campaigns}
+        before, now = ({r.path: r.hash for r in each} for each in (manifest.resources, written))
+
+        def advised(campaign: Campaign) -> Campaign:
+            path = upload_path(campaign.name)
+            change = "unchanged" if before.get(path) == now[path] else "changed"
+            return campaign.model_copy(update={"upload": change if path in before else "new"})
+
+        ended = [c.name for c in earlier.campaigns if c.name not in names]
+        notes = [
+            f"Turn off {name} and delete its audience: this plan has no use for it."
+            for name in ended
+        ]
+        campaigns = tuple(map(advised, plan.campaigns))
+        return plan.model_copy(update={"campaigns": campaigns, "notes": (*plan.notes, *notes)})
+
+    def _table(self, counts: Counts) -> DemographicTable:
+        if not counts.voters:
+            reasons = (f"{RULES[rule].lower()} ({n:,})" for rule, n in counts.excluded.items() if n)
+            raise InputError(
+                f"No voter is left to upload. Excluded: {'; '.join(reasons)}. "
+                "Check the file and the options."
+            )
+        scheme, rates = self.settings.scheme, self.rates
+        size = np.array([row.size for row in counts.demographics])
+        if rates and self.settings.rates and np.isnan(rates.phi[size > 0]).any():
+            read_rates(self.settings.rates, scheme, size > 0)  # Raises, naming the groups.
+        factor = 1.0 if rates is None or rates.q_factor is None else rates.q_factor
+        return DemographicTable(
+            demographics=scheme.demographics,
+            ids=scheme.ids,
+            alpha=np.array([row.alpha for row in counts.demographics]),
+            q=np.where(size > 0, size * factor, 0.0),
+            phi=rates.phi if rates else None,
+            size=size,
+        )
+
+
+def _votes_so_far(settings: RunSettings) -> Floats | None:
+    if not settings.days_left:
+        if settings.survey:
+            warn("The survey was not used. To make up for the votes so far, add --days-left.")
+        return None
+    if not settings.survey:
+        raise InputError("--days-left needs the votes so far. Give them with --survey.")
+    if settings.by:
+        raise InputError("--by fixes the campaigns, so they cannot catch up. Drop --days-left.")
+    from fairreach.results.survey import votes_so_far
+
+    return votes_so_far(settings, settings.scheme)

@@ -1,0 +1,98 @@
+"""The main job: read, bucket, plan, hash, write, review, publish."""
+
+import itertools
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from typing import Literal
+
+from fairreach import provenance
+from fairreach.audiences.hashing import hash_values
+from fairreach.audiences.writing import members, write_uploads
+from fairreach.checks import Review
+from fairreach.counting import counted_voters
+from fairreach.counts import Counts
+from fairreach.decision import Planner
+from fairreach.errors import ReviewError, noting_warnings
+from fairreach.folder.files import FolderWriter
+from fairreach.folder.staging import check_destination, new_folder
+from fairreach.manifest import MANIFEST, Manifest
+from fairreach.planning.tables import campaigns_csv, demographics_csv
+from fairreach.plans import Plan
+from fairreach.progress import Progress, silent
+from fairreach.records import Record
+from fairreach.report.run_report import run_report
+from fairreach.review.linking import Register
+from fairreach.review.review import review_folder
+from fairreach.settings import RunSettings, Settings
+from fairreach.voters.files import VoterFiles, voter_paths
+
+
+class Run(Record):
+    """What a run decided. Its folder holds each part as a JSON file too."""
+
+    format: Literal[1] = 1
+    counts: Counts
+    plan: Plan
+    review: Review
+
+
+def create_run(
+    voters: VoterFiles,
+    out: str | PathLike[str],
+    settings: Settings | None = None,
+    *,
+    force: bool = False,
+    progress: Progress = silent,
+) -> Run:
+    """Write one hashed upload file per campaign, with the plan, its review and its report."""
+    paths = voter_paths(voters)
+    check_destination(Path(out), force=force)
+    destination = partial(new_folder, Path(out), force=force)
+    return produce(paths, settings or Settings(), destination, progress)
+
+
+def produce(
+    paths: Sequence[Path],
+    settings: RunSettings,
+    destination: Callable[[], AbstractContextManager[FolderWriter]],
+    progress: Progress,
+    *,
+    made_up: bool = False,
+) -> Run:
+    """The stages in order. Nothing is written until there is a plan."""
+    with noting_warnings() as warnings:
+        planner = Planner.prepare(settings)
+        voters = counted_voters(paths, settings, progress)
+        progress("Planning", 0, None)
+        plan, sweep = planner.plan(counts := voters.counts)
+    progress("Hashing", 0, None)
+    hashed = hash_values(voters.values, counts.voters)
+    register = Register.of(voters, hashed)
+    audiences = members(plan, hashed, voters.demographic, settings.seed)
+
+    with destination() as folder:
+        write_uploads(folder, plan, hashed, audiences, progress)
+        del voters, hashed, audiences  # The review needs their memory.
+        review = review_folder(folder.path, plan, settings, register, progress)
+        _stop_if_failed(review)
+        progress("Writing the report", 0, None)
+        plan = planner.with_upload_advice(plan, uploads := folder.resources)
+        origin = provenance.record(folder, paths, settings, made_up=made_up)
+        inputs = itertools.chain(*provenance.input_files(paths, settings).values())
+        notes = provenance.without_folders(warnings, inputs)
+        folder.write("report.html", run_report(plan, counts, review, sweep, origin, uploads, notes))
+        folder.write("plan.json", plan.to_json())
+        folder.write("demographics.csv", demographics_csv(plan))
+        folder.write("campaigns.csv", campaigns_csv(plan))
+        folder.write("counts.json", counts.to_json())
+        folder.write("review.json", review.to_json())
+        folder.write(MANIFEST, Manifest(resources=folder.resources, fairreach=origin).to_json())
+    return Run(counts=counts, plan=plan, review=review)
+
+
+def _stop_if_failed(review: Review) -> None:
+    if failed := [f"{c.name}: {c.detail}" for c in review.checks if c.status == "fail"]:
+        raise ReviewError("\n".join(["The privacy review failed; nothing was published.", *failed]))
