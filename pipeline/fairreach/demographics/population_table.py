@@ -45,7 +45,7 @@ def table_adults(table: Table, scheme: Scheme) -> Floats:
             table.bad_cell(row, amount, advice)
         if demographic := _demographic(who, row, labels, reader):
             totals[demographic] = totals.get(demographic, 0) + (value or 0)
-    _check_overlaps(table, rows)
+    counted = _rows_by_year(table, rows)
     table.check()
     missing = [d for d in scheme.demographics if d not in totals]
     if all(d.gender != "undesignated" for d in totals):
@@ -55,6 +55,7 @@ def table_adults(table: Table, scheme: Scheme) -> Floats:
             f"{table.name} has no population for {listed(d.id for d in missing)}. "
             "Add their rows, with 0 where nobody lives."
         )
+    _check_gaps(table, counted)
     return np.array([totals.get(demographic, np.nan) for demographic in scheme.demographics])
 
 
@@ -114,8 +115,8 @@ def _demographic(who: Who, row: Row, labels: _RowLabels, reader: Labels) -> Demo
     return Demographic(levels.get("race"), levels.get("age"), levels.get("gender"))
 
 
-def _check_overlaps(table: Table, rows: dict[Row, _RowLabels]) -> None:
-    """Nobody may be counted twice, and no age between two rows may be missing."""
+def _rows_by_year(table: Table, rows: dict[Row, _RowLabels]) -> list[dict[int, Row]]:
+    """For each race and gender, the row that counts each age. A second such row is a problem."""
     counted: dict[tuple[object, object], dict[int, Row]] = {}
     for row, labels in rows.items():
         race, gender = (labels.get(name, ("", 0))[0].casefold() for name in ("race", "gender"))
@@ -125,7 +126,12 @@ def _check_overlaps(table: Table, rows: dict[Row, _RowLabels]) -> None:
             table.bad_cell(row, labels["age"][1], "Give ages such as 18-44 or 65+.")
         elif earlier := {years.setdefault(age, row).line for age in ages or [-1]} - {row.line}:
             table.problem(row, f"it counts people whom line {min(earlier)} counts too. Keep one.")
-    for years in filter(None, counted.values()):
+    return list(counted.values())
+
+
+def _check_gaps(table: Table, counted: list[dict[int, Row]]) -> None:
+    for years in counted:
         if gap := [age for age in range(ADULT_AGE, max(years)) if age not in years]:
             above = years[min(age for age in years if age > gap[0])]
             table.problem(above, f"no row like this one covers age {gap[0]}. Add it.")
+    table.check()

@@ -138,11 +138,13 @@ def _winner(table: Table, rules: list[_Rule], at: int, name: str) -> _Rule | Non
     given = [rule for rule in tied if not math.isnan(rule.phi)] or tied[:1]
     for rule in given[1:]:
         if not math.isclose(rule.phi, given[0].phi) or rule.q_factor != given[0].q_factor:
-            twice = rule.covers == given[0].covers
+            whom = (
+                "the same people. Keep one, or tell them apart in a column race, age or gender."
+                if rule.covers == given[0].covers
+                else f"{name}. Add a row for that group."
+            )
             table.problem(
-                rule.row,
-                f"it and line {given[0].row.line} give different rates for "
-                + ("the same people. Keep one." if twice else f"{name}. Add a row for that group."),
+                rule.row, f"it and line {given[0].row.line} give different rates for {whom}"
             )
     return min(given, key=lambda rule: rule.phi)
 

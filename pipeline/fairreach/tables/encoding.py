@@ -16,6 +16,7 @@ _NUL_PATTERNS = {
     (True, False, True, False): "utf-16-be",
 }
 _CP1252 = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
+_STRAYS = {0xDC00 + byte: _CP1252[byte] for byte in range(128, 256)}
 
 
 def wide_encoding(head: bytes) -> str | None:
@@ -40,9 +41,12 @@ def decode_file(data: bytes) -> str:
     """A whole file's text, without its byte-order mark. Broken UTF-16 raises UnicodeError."""
     if codec := wide_encoding(data):
         return data.decode(codec).lstrip("\ufeff")
+    data = data.removeprefix(codecs.BOM_UTF8)
     try:
-        return data.decode("utf-8").lstrip("\ufeff")
+        return data.decode("utf-8")
     except UnicodeDecodeError:
-        # Line by line, so that one line pasted from another program does not garble the rest.
-        lines = data.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)
-        return "".join(map(decode_bytes, lines))
+        # A few bytes pasted from another program must not garble a file that is mostly UTF-8.
+        text = data.decode("utf-8", "surrogateescape")
+        strays = len(data) - len(text.encode("utf-8", "ignore"))
+        accented = len(text) - len(text.encode("ascii", "ignore")) - strays
+        return text.translate(_STRAYS) if accented >= strays else decode_bytes(data)

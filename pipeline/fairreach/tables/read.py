@@ -28,6 +28,7 @@ MAX_UNPACKED_BYTES = 300_000_000
 MAX_ROWS = 500_000
 MAX_COLUMNS = 5_000
 MAX_CELLS = 10_000_000
+MAX_LINE = 1_000_000
 HEADER_WITHIN = 50
 
 IsHeader = Callable[[Sequence[str]], bool]
@@ -99,6 +100,8 @@ class TableFinder:
 
     def _in_text(self, data: bytes) -> Table:
         lines = delimited.split_lines(self._text(data))
+        if max(map(len, lines), default=0) > MAX_LINE:
+            raise _past_limit(self.name, f"{MAX_LINE:,} characters a line")
         starts = {sep: _first_rows(lines, sep) for sep in delimited.possible_separators(lines)}
         separator = max(starts, key=lambda sep: self._fit(starts[sep]))
         try:
@@ -126,7 +129,7 @@ class TableFinder:
             raise InputError(f"{self.name} is a web page. Download the table as CSV or .xlsx.")
         if max(text.count("\n"), text.count("\r")) > 5 * MAX_ROWS:  # Blank lines cost memory too.
             raise _past_limit(self.name, f"{MAX_ROWS:,} rows")
-        return text
+        return text if text.strip(',;|" \t\r\n') else ""
 
     def _in_workbook(self, data: bytes) -> list[Table]:
         limits = {"max_bytes": MAX_UNPACKED_BYTES, "max_cells": 2 * MAX_CELLS}
