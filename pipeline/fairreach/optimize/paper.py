@@ -48,3 +48,7 @@ def variation(problem: Problem, k: int) -> tuple[Design, float]:
     weight = totals(campaign, w)
     means = totals(campaign, problem.alpha) / np.where(weight > 0, weight, 1)
     return Design.of(problem, campaign, means), max(0.0, (1 - gain) / 2)
+
+
+def linear(gamma: float) -> Monotone:
+    return lambda rho: np.minimum(1, rho / gamma)

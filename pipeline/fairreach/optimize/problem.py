@@ -105,6 +105,11 @@ class Problem:
         """Whether a demographic has a fair share at all. The others count in no objective."""
         return self.alpha > 0
 
+    @cached_property
+    def need(self) -> Floats:
+        """The level beyond which a demographic gains nothing."""
+        return self.beta * (self.gamma if self.aim in ("step", "linear") else 1)
+
     @property
     def cap(self) -> float:
         return self.limits.max_cost / self.unit_cost

@@ -11,9 +11,10 @@ from fairreach.demographics.model import DemographicTable
 from fairreach.errors import InputError, NoPlanError
 from fairreach.groups import Dimension
 from fairreach.optimize.check import Outcome, project
+from fairreach.optimize.incumbent import PROVED
 from fairreach.optimize.paper import Monotone
 from fairreach.optimize.problem import Design, Floats, Ints, totals
-from fairreach.optimize.solve import solve, solve_as_published
+from fairreach.optimize.solve import UnreachableError, solve, solve_as_published
 from fairreach.planning import notes, refusals
 from fairreach.planning.draft import Draft, write_down
 from fairreach.planning.fixed import level_campaigns, pilot_campaigns
@@ -99,9 +100,12 @@ def _optimized(request: Request) -> Draft:
         solution = solve_as_published(request.problem)
         refusals.broken_by(request, "--method paper", solution.outcome)
     else:
-        solution = solve(request.problem, goal.effort)
+        try:
+            solution = solve(request.problem, goal.effort)
+        except UnreachableError as error:
+            raise refusals.unreachable(request, error) from None
     outcome = solution.outcome
-    optimal = abs(solution.bound - outcome.value) < 1e-7
+    optimal = abs(solution.bound - outcome.value) <= 2 * PROVED
     return Draft(
         campaign=_in_request_order(outcome),
         shares=outcome.shares,

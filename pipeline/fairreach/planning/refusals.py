@@ -6,7 +6,32 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from fairreach.errors import NoPlanError
 from fairreach.optimize.check import Limit, Outcome
 from fairreach.optimize.problem import Floats, Ints
+from fairreach.optimize.solve import UnreachableError
+from fairreach.planning.notes import listed
 from fairreach.planning.request import Request
+
+
+def unreachable(request: Request, error: UnreachableError) -> NoPlanError:
+    """Only the floor and the cost cap can rule out the one campaign for everyone."""
+    goal = request.goal
+    nearest: dict[str, float] = {}
+    if error.cost is not None:
+        nearest["max_cost_per_vote"] = _up(error.cost)
+    if error.floor is not None:
+        nearest["floor"] = _down(error.floor)
+    binding = next(iter(nearest))
+    tight = {"floor": bool(goal.floor), "max_cost_per_vote": bool(goal.max_cost_per_vote)}
+    others = [_flag("k", goal.k), *(_flag(n, getattr(goal, n)) for n in tight if tight[n])]
+    others += [_flag(name, getattr(goal, name)) for name in error.pressing]
+    asked = _flag(binding, getattr(goal, binding))
+    ways = [_flag(name, value) for name, value in nearest.items()]
+    return NoPlanError(
+        f"{'No plan meets' if error.proved else 'The search found no plan that meets'} {asked} "
+        f"with {listed([other for other in others if other != asked])}. The nearest value that "
+        f"works is {(' together with ' if error.both else ', or else ').join(ways)}."
+        + ("" if error.proved else " A higher --effort may find more."),
+        *(binding, nearest[binding]),
+    )
 
 
 def broken_by(request: Request, cause: str, outcome: Outcome) -> None:
