@@ -5,7 +5,7 @@ import zipfile
 import numpy as np
 import pytest
 
-from fairreach.demographics.population import read_population
+from fairreach.demographics.population import read_population, with_undesignated
 from fairreach.errors import FairreachWarning, InputError
 from fairreach.groups import Groups, Scheme
 from fairreach.tables.write import csv_bytes
@@ -138,8 +138,9 @@ def test_a_group_that_the_tables_cannot_express(tmp_path, group, message):
 
 def test_undesignated_gender_keeps_each_race_and_ages_total(tmp_path):
     paths = [api_file(tmp_path, "", 100), api_file(tmp_path, "B", 30)]
+    counted = read_population(paths, Scheme(undesignated_group=True))
     with pytest.warns(FairreachWarning, match="only women and men"):
-        adults = read_population(paths, Scheme(undesignated_group=True), sizes=np.ones(18, int))
+        adults = with_undesignated(counted, np.ones(18, int))
     totals = read_population(paths, Scheme()).reshape(6, 2).sum(axis=1)
     assert adults == pytest.approx(np.repeat(totals / 3, 3))
 

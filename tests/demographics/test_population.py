@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fairreach.demographics.population import read_population
+from fairreach.demographics.population import read_population, with_undesignated
 from fairreach.errors import FairreachWarning, InputError
 from fairreach.groups import Groups, Scheme
 from tests.tables.files import save
@@ -59,9 +59,10 @@ def test_undesignated_gender_gets_its_share_of_the_list(tmp_path):
     scheme = Scheme(Groups(dimensions=["gender"]), undesignated_group=True)
     paths = [save(tmp_path, "gender,population\nF,600\nM,400\n")]
     with pytest.warns(FairreachWarning, match="share that they have of the list"):
-        adults = read_population(paths, scheme, sizes=np.array([50, 40, 10]))
+        adults = with_undesignated(read_population(paths, scheme), np.array([50, 40, 10]))
     assert adults == pytest.approx([540, 360, 100])
-    assert adults_of(tmp_path, "gender,population\nF,6\nM,4\nX,1\n", scheme) == [6, 4, 1]
+    given = np.array(adults_of(tmp_path, "gender,population\nF,6\nM,4\nX,1\n", scheme))
+    assert with_undesignated(given, np.array([50, 40, 10])).tolist() == [6, 4, 1]
 
 
 def test_two_plain_tables_are_not_mixed(tmp_path, fixtures):

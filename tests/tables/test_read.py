@@ -103,6 +103,11 @@ def test_totals_and_footnotes_are_not_entries():
     assert [row.line for row in table.entries()] == [2, 6]
 
 
+def test_a_person_is_never_taken_for_a_total_or_a_note():
+    table = table_of("name,phone\nSum,9195550100\n,*9195550101\nTotal,2\n", private=True)
+    assert [row.line for row in table.entries()] == [2, 3]
+
+
 @pytest.mark.parametrize("rows", ["a,1,200,x\nb,5,y", "a,1,200,\nb,5,"])
 def test_an_unquoted_comma_is_an_error_and_not_a_shift(rows):
     with pytest.raises(InputError, match="line 2: there are 4 cells, and the header has 3"):

@@ -22,12 +22,9 @@ _EXPECTED = "the columns demographic and population, or those of Census table B0
 
 
 def read_population(
-    paths: Sequence[str | PathLike[str]],
-    scheme: Scheme,
-    place: str | None = None,
-    sizes: NDArray[np.int64] | None = None,
+    paths: Sequence[str | PathLike[str]], scheme: Scheme, place: str | None = None
 ) -> Floats:
-    """Adults in each demographic. The list `sizes` matter only with `--undesignated group`."""
+    """Adults in each demographic. NaN for undesignated gender awaits `with_undesignated`."""
     tables = [table for path in dict.fromkeys(paths) for table in _tables(path)]
     plain = [table for table in tables if not is_census_header(table.keys)]
     if plain and len(tables) > 1:
@@ -44,7 +41,7 @@ def read_population(
         adults = census_adults(select_place(every, place), scheme)
     if not np.nansum(adults):
         raise InputError(f"{tables[0].name} counts no adults. Check the file and the place.")
-    return _with_undesignated(adults, sizes) if np.isnan(adults).any() else adults
+    return adults
 
 
 def _tables(path: str | PathLike[str]) -> Iterator[Table]:
@@ -60,13 +57,10 @@ def _is_header(keys: Sequence[str]) -> bool:
     return is_census_header(keys) or is_population_header(keys)
 
 
-def _with_undesignated(adults: Floats, sizes: NDArray[np.int64] | None) -> Floats:
+def with_undesignated(adults: Floats, sizes: NDArray[np.int64]) -> Floats:
     """Within a race and age, give undesignated gender the share that it has of the list."""
-    if sizes is None:
-        raise InputError(
-            "The population has no undesignated gender. Use --undesignated spread or exclude, "
-            "or give a table demographic,population that has those groups."
-        )
+    if not np.isnan(adults).any():
+        return adults
     warn(
         "The population figures have only women and men. In each race and age group, voters of "
         "undesignated gender were given the share that they have of the list."

@@ -63,7 +63,7 @@ class Table:
 
     def entries(self) -> list[Row]:
         """The rows without those labelled as totals, and without footnotes."""
-        return [row for row in self.rows if not _is_total_or_note(row)]
+        return [row for row in self.rows if not _is_total_or_note(row, self.private)]
 
     def number(self, row: Row, column: int, advice: str, *, count: bool = False) -> float | None:
         """A cell's number, or None after noting the problem. An empty cell is a problem too.
@@ -134,6 +134,10 @@ class Table:
         return {mark for column in range(len(self.keys)) for mark in self._proven(column)}
 
 
-def _is_total_or_note(row: Row) -> bool:
+def _is_total_or_note(row: Row, of_people: bool) -> bool:
     first, *others = filter(None, row.cells)
-    return bool(_TOTAL.fullmatch(header_key(first)) or (not others and _NOTE.match(first)))
+    key = header_key(first)
+    # Sum is a name too, and a marked phone is still a phone: skipping either would lose a person.
+    if of_people and (others[1:] or key == "sum" or first.startswith(("#", "*"))):
+        return False
+    return bool(_TOTAL.fullmatch(key) or (not others and _NOTE.match(first)))
