@@ -63,6 +63,8 @@ def main(archive: str, out: str, city: str | None = None) -> None:
         columns = dict.fromkeys(file.readline().strip().replace('"', "").split("\t"), "VARCHAR")
     config = {"preserve_insertion_order": False, "temp_directory": str(Path(out, "spill"))}
     with duckdb.connect(config=config) as database:
+        # By default DuckDB holds half a million rows per thread before it writes any.
+        database.execute("SET partitioned_write_flush_threshold = 20000")
         database.execute(LETTERS)
         database.execute(
             STATEMENT,

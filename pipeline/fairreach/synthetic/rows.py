@@ -14,7 +14,7 @@ from fairreach.synthetic.places import County
 from fairreach.synthetic.text import Column, column, digits, join, run_together, where
 
 _BLOCK_ROWS = 16_384
-# Stocks from which 8.9 million draws give the state's 437,000 last and 301,000 first names.
+# Stocks from which 8.9 million draws give nearly as many distinct names as the state has.
 _LAST_NAMES, _FIRST_NAMES = 525_000, 320_000
 _STREETS_PER_PRECINCT = 12
 _STREET_KINDS = (b" RD   ", b" DR   ", b" ST   ", b" LN   ", b" CT   ", b" AVE   ", b" CIR   ")
