@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fairreach.checks import Check, Review
-from fairreach.report.hiding import portion, total
+from fairreach.report.hiding import total
 from fairreach.report.redaction import make_redactor
 from fairreach.report.run_report import run_report
 from tests.report.pages import CITY, COUNTY, RATES, Page, report, run_parts
@@ -97,7 +97,6 @@ def test_the_approximate_figures_are_near_the_true_ones(count):
         lambda n: {"excluded": {"confidential": n}},
         lambda n: {"excluded": {"confidential": n, "opted_out": 11 - n}},
         lambda n: {"undesignated": n},
-        lambda n: {"opt_out_entries": 40 + n, "opt_out_unmatched": n},
         lambda n: {"matchable": sum(CITY) - n},
     ],
 )
@@ -129,6 +128,8 @@ def test_sentences_from_other_stages_leak_nothing():
         "2 campaigns get under $5.00 a day. Use -k 3, or --min-audience 400, instead.",
         "campaign-1 holds black_18-44_male and black_65+_male from ncvoter89.zip and 2024.csv.",
         "1 to 10 phones are shared by 2 of the 4 audiences. 0 rows are odd.",
+        "The files are from 2024 and 2026. The Census does not divide its bands at 40 and 70.",
+        "Each has at least 500 rows. 100% of the rows were traced. 312 phone numbers are shared.",
     ],
 )
 def test_numbers_that_count_no_people_stay(sizes, text):
@@ -154,14 +155,3 @@ def test_a_total_is_true_or_says_that_it_is_not(counts, parts):
     else:
         assert numbers == [truth]
         assert truth not in SMALL
-
-
-@pytest.mark.parametrize(
-    ("part", "whole", "text"),
-    [
-        *((0, 50, "0%"), (50, 50, "100%"), (20, 50, "40%"), (9_980, 10_000, ">99%")),
-        *((3, 50, "hidden"), (47, 50, "all but 1 to 10"), (0, 0, "–")),
-    ],
-)
-def test_portion(part, whole, text):
-    assert portion(part, whole) == text

@@ -133,9 +133,10 @@ def test_a_following_run_says_what_to_upload_again():
 
 
 def test_groups_that_the_list_under_represents_are_marked():
-    rows = report(adults=[2 * CITY[0], *CITY[1:]]).rows("Each group’s share")
+    adults = [2 * COUNTY[0], *COUNTY[1:5], 90, *COUNTY[6:]]
+    rows = report(COUNTY, None, adults=adults).rows("Each group’s share")
     marked = [row["Group"] for row in rows if "Under" in row["Group"]]
-    assert marked == ["Black women 18–44 !Under-represented"]
+    assert marked == ["Black women 18–44 !Under-represented", "Black men 65+ !Under-represented"]
 
 
 def test_fewer_columns_show_their_cost():

@@ -7,7 +7,6 @@ count is replaced by one fixed stand-in, and whatever follows from it is compute
 from collections.abc import Iterable
 
 from fairreach.counts import LARGEST_HIDDEN_COUNT, shareable
-from fairreach.report.formats import percent
 
 STAND_IN = 5
 HIDDEN = "hidden"
@@ -34,14 +33,3 @@ def total(counts: Iterable[int], parts: int = 1) -> str:
         most = shown + LARGEST_HIDDEN_COUNT * hidden
         return f"1 to {max(-(-most // parts), LARGEST_HIDDEN_COUNT):,}"
     return f"about {estimate:,}"
-
-
-def portion(part: int, whole: int) -> str:
-    """A part's share, unless that would tell a small part or a small remainder."""
-    if part in (0, whole):
-        return percent(part / whole if whole else None)
-    if is_small(part):
-        return HIDDEN
-    if is_small(whole - part):
-        return f"all but {shareable(whole - part)}"
-    return ">99%" if part / whole >= 0.995 else percent(part / whole)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from fairreach.counts import LARGEST_HIDDEN_COUNT
 from fairreach.groups import Scheme
 from fairreach.plans import Campaign, DemographicPlan
 from fairreach.report import formats
@@ -35,12 +36,7 @@ class GroupRow:
     population_share: float | None
     target: float | None
     """This and the two shares are None where they would stand for a small count."""
-
-    @property
-    def under_represented(self) -> bool:
-        if self.list_share is None or self.population_share is None:
-            return False
-        return self.list_share < _UNDER_REPRESENTED * self.population_share
+    under_represented: bool
 
 
 def campaign_rows(shown: ShownPlan, scheme: Scheme) -> list[CampaignRow]:
@@ -70,6 +66,7 @@ def group_rows(shown: ShownPlan, scheme: Scheme, *, from_population: bool) -> li
     for demographic in scheme.demographics:
         plan, size = planned[demographic.id], shown.sizes[demographic.id]
         secret = is_small(size) and not from_population
+        at_most = LARGEST_HIDDEN_COUNT if is_small(size) else size
         rows.append(
             GroupRow(
                 name=formats.group(demographic),
@@ -81,6 +78,7 @@ def group_rows(shown: ShownPlan, scheme: Scheme, *, from_population: bool) -> li
                 list_share=None if is_small(size) else size / voters,
                 population_share=None if secret else plan.population_share,
                 target=None if secret else plan.alpha,
+                under_represented=at_most / voters < _UNDER_REPRESENTED * plan.population_share,
             )
         )
     return rows

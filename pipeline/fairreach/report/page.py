@@ -35,8 +35,6 @@ def _environment() -> jinja2.Environment:
         settled=formats.settled,
         people=shareable,
         total=hiding.total,
-        portion=hiding.portion,
-        stand_in=hiding.stand_in,
     )
     environment.tests["small"] = hiding.is_small
     environment.globals["version"] = __version__

@@ -1,6 +1,6 @@
 """Sentences that other stages wrote for the person at the keyboard, made fit to share.
 
-A whole number is taken for a count of people unless the words around it say otherwise.
+A number is taken for a count of people, or to follow from one, unless its words say otherwise.
 """
 
 import re
@@ -11,30 +11,34 @@ from fairreach.report.hiding import STAND_IN, is_small
 
 WITHHELD = "[hidden]"
 
-_THINGS = "campaign|audience|group|demographic|part|file|column|day|year|cent|sheet|digit|level"
-_BEFORE_A_SETTING = r"-k|--[a-z-]+|\bunder|\bage|\bbands\ at|\bminimum\ of"
 _NUMBER = r"\d+(?:,\d{3})*(?:\.\d+)?"
-_FIGURE = re.compile(
-    rf"""
-      (?P<lines>\blines?\ {_NUMBER}(?:(?:,|,?\ and)\ {_NUMBER})*(?:\ more)?)
-    | (?P<kept>\b1\ to\ 10\b
-        | (?:{_BEFORE_A_SETTING})\ \$?{_NUMBER}(?!,?\d|\ voters?\b)
-        | \b{_NUMBER}\ (?:of\ (?:the\ )?\d+\ )?(?:list\ |upload\ )?(?:{_THINGS})s?\b)
-    | (?<![\w.+–-]) (?P<figure>\$?{_NUMBER}%?) (?![\w+–]|[-.]\w)
-      (?P<noun>\ (?:[a-z-]+\ )??(?:voter|row|phone|response|answer|vote|entry|person)\b
-        (?:\ (?:is|was|has)\b)?)?
-    """,
-    re.VERBOSE | re.IGNORECASE,
-)
+_THINGS = "campaign|audience|group|demographic|part|file|column|day|year|cent|sheet"
 _PLURALS = {"entry": "entries", "person": "people", "is": "are", "was": "were", "has": "have"} | {
     noun: f"{noun}s" for noun in ("voter", "row", "phone", "response", "answer", "vote")
 }
+_HARMLESS = (
+    r"\b1 to 10\b",
+    r"\b100% of\b",
+    r"\b(?:19|20)\d\d\b",  # A year: a count this large has a comma.
+    r"\b\d\.\d+E\+\d+",
+    rf"(?:-k|--[a-z-]+|\bunder|\bat least) \$?{_NUMBER}",
+    r"\bbands at \d+(?:(?:,| and) \d+)*",
+    rf"\b{_NUMBER} (?:of (?:the )?\d+ )?(?:{_THINGS})s?\b",
+)
+_FIGURE = re.compile(
+    r"(?P<lines>\blines? \d+(?:(?:,|,? and) \d+)*(?: more)?)"
+    rf"|(?P<harmless>{'|'.join(_HARMLESS)})"
+    rf"|(?<![\w.+–-])(?P<figure>\$?{_NUMBER}%?)(?![\w+–]|[-.]\w)"
+    rf"(?P<noun> (?:[a-z-]+ )??(?:{'|'.join(_PLURALS)})s?\b(?: (?:is|was|has)\b)?)?"
+)
 
 
 @dataclass(frozen=True)
 class Redactor:
-    every_figure: bool
-    """With a small group, any total, share or budget from the true plan could tell its size."""
+    small_group: bool
+    """Then any total, share or budget from the true plan could tell its size."""
+    small_exclusion: bool
+    """Then the number of rows in a file could."""
     totals: frozenset[int]
     """Large counts from which the page's other numbers would leave a small one."""
 
@@ -44,26 +48,27 @@ class Redactor:
     def _replace(self, match: re.Match[str]) -> str:
         if match["lines"]:  # They could be counted.
             return f"lines {WITHHELD}"
-        if match["kept"]:
+        digits = (match["figure"] or "").replace(",", "")
+        if match["harmless"] or digits == "0":
             return match[0]
-        digits, noun = match["figure"].replace(",", ""), match["noun"] or ""
         count = int(digits) if digits.isdigit() and len(digits) < 20 else None
-        plural = " ".join(_PLURALS.get(word, word) for word in noun.split(" "))
-        if count is not None and is_small(count):
-            return shareable(STAND_IN) + plural
-        if count in self.totals or (self.every_figure and count != 0):
-            return WITHHELD + plural
-        return match[0]
+        # A singular would tell 1 from 2.
+        noun = " ".join(_PLURALS.get(word, word) for word in (match["noun"] or "").split(" "))
+        if count and is_small(count):
+            return shareable(STAND_IN) + noun
+        telling = (
+            count in self.totals
+            or (self.small_exclusion and noun.startswith(" rows"))
+            or (self.small_group and not noun.startswith(" phones"))
+        )
+        return WITHHELD + noun if telling else match[0]
 
 
 def make_redactor(counts: Counts) -> Redactor:
-    totals = set()
-    if any(map(is_small, counts.excluded.values())):
-        totals |= {counts.rows, counts.rows - counts.voters, counts.opt_out_entries}
-    for part in (counts.matchable, counts.with_phone):
-        if is_small(counts.voters - part):
-            totals.add(part)
-    if is_small(counts.opt_out_unmatched):
+    small_exclusion = any(map(is_small, counts.excluded.values()))
+    opt_outs = (counts.opt_out_unmatched, counts.opt_out_entries - counts.opt_out_unmatched)
+    totals = {counts.rows} if small_exclusion else set()
+    if any(map(is_small, (*opt_outs, counts.excluded.get("opted_out", 0)))):
         totals.add(counts.opt_out_entries)
     small_group = any(is_small(group.size) for group in counts.demographics)
-    return Redactor(small_group, frozenset(totals - {0}))
+    return Redactor(small_group, small_exclusion, frozenset(totals))

@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 
-from fairreach.checks import Review
+from fairreach.checks import Check, Review
 from fairreach.counts import RULES, Counts
 from fairreach.manifest import UPLOADS, Provenance, Resource
 from fairreach.planning import Sweep
 from fairreach.plans import Plan
 from fairreach.report import layout
-from fairreach.report.hiding import portion, stand_in
+from fairreach.report.hiding import stand_in
 from fairreach.report.page import render_page
-from fairreach.report.redaction import make_redactor
+from fairreach.report.redaction import Redactor, make_redactor
 from fairreach.report.shown import show_plan, show_sweep
 from fairreach.report.wording import describe_groups
 
@@ -45,8 +45,6 @@ def run_report(
     redact = make_redactor(counts)
     groups = layout.group_rows(shown, scheme, from_population=from_population)
     notes = [note for note in plan.notes if not note.startswith(_SAID_ANYWAY)]
-    linkable = review.linkable_share
-    reached = sum(row.size for row in counts.demographics if row.demographic not in plan.left_out)
     return render_page(
         "report.html",
         plan=shown.plan.model_copy(update={"notes": ()}),
@@ -64,9 +62,7 @@ def run_report(
         excluded={RULES[rule]: stand_in(rows) for rule, rows in counts.excluded.items()},
         undesignated=stand_in(counts.undesignated),
         unmatchable=stand_in(counts.voters - counts.matchable),
-        opt_out_unmatched=stand_in(counts.opt_out_unmatched),
-        checks=[c.model_copy(update={"detail": redact(c.detail)}) for c in review.checks],
-        linkable=None if linkable is None else portion(round(linkable * reached), reached),
+        checks=[_shown_check(check, redact) for check in sorted(review.checks, key=_urgency)],
         notes=[*dict.fromkeys(map(redact, (*notes, *warnings)))],
         columns=[_COLUMNS[field] for field in settings.fields],
         dropped_columns=[name for field, name in _COLUMNS.items() if field not in settings.fields],
@@ -75,3 +71,14 @@ def run_report(
         made_up=provenance.made_up,
         settings=settings,
     )
+
+
+def _urgency(check: Check) -> int:
+    return ("fail", "warn", "skipped", "pass").index(check.status)
+
+
+def _shown_check(check: Check, redact: Redactor) -> Check:
+    detail = redact(check.detail)
+    if redact.small_group and (check.name, check.status) == ("race_inference", "warn"):
+        detail = "Yes: an audience is nearly all of one race. This is inherent in the method."
+    return check.model_copy(update={"detail": detail})
