@@ -80,6 +80,19 @@ def test_with_a_population_a_small_groups_rho_is_hidden():
     assert "share this page without the rates" in pages[0].text
 
 
+def test_catching_up_prints_no_groups_own_target():
+    """The targets would tell how many of each group have voted."""
+    aims = ([30, 20, 15 + shift, 10 - shift, 8, 50, 38, 33, 22, 20, 15, 11] for shift in (0, 1))
+    first, second = (report(aim=aim, k=1) for aim in aims)
+    assert first.html == second.html
+    assert "Black men 65+ (behind)" in first.text
+
+
+def test_a_list_that_is_much_made_of_stand_ins_says_so():
+    assert "may be far off" in report(VILLAGE, min_audience=0).text
+    assert "may be far off" not in report(COUNTY, None).text
+
+
 @pytest.mark.parametrize("count", [1, 5, 10])
 def test_the_approximate_figures_are_near_the_true_ones(count):
     run = run_parts(resized(COUNTY, count), min_audience=0)

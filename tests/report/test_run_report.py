@@ -52,7 +52,8 @@ def test_projections_are_the_plans_own_and_a_pilot_has_none(run):
     assert f"Projected cost per vote${plan.cost_per_vote:.2f}" in page.text
     listed = [group for group in plan.demographics if group.size]
     for row, group in zip(page.rows("Projected votes"), listed, strict=True):
-        expected = "no target" if group.rho is None else f"{group.rho:.0%}"
+        scale = group.alpha / group.population_share if plan.catching_up else 1
+        expected = "no target" if group.rho is None else f"{group.rho * scale:.0%}"
         assert row["This plan"] == (expected if group.campaign else "left out")
 
 

@@ -34,8 +34,12 @@ class GroupRow:
     campaigns: list[int]
     list_share: float | None
     population_share: float | None
-    target: float | None
-    """This and the two shares are None where they would stand for a small count."""
+    projected_share: float | None
+    """The shares are None where they would stand for a small count."""
+    rho: float | None
+    rho_one_campaign: float | None
+    """These two are against the fair share even when catching up, since the targets would tell
+    how many of each group have voted so far."""
     under_represented: bool
 
 
@@ -66,6 +70,9 @@ def group_rows(shown: ShownPlan, scheme: Scheme, *, from_population: bool) -> li
     for demographic in scheme.demographics:
         plan, size = planned[demographic.id], shown.sizes[demographic.id]
         secret = is_small(size) and not from_population
+        to_fair_share = 1.0
+        if shown.plan.catching_up and plan.population_share:
+            to_fair_share = plan.alpha / plan.population_share
         at_most = LARGEST_HIDDEN_COUNT if is_small(size) else size
         rows.append(
             GroupRow(
@@ -77,7 +84,9 @@ def group_rows(shown: ShownPlan, scheme: Scheme, *, from_population: bool) -> li
                 ],
                 list_share=None if is_small(size) else size / voters,
                 population_share=None if secret else plan.population_share,
-                target=None if secret else plan.alpha,
+                projected_share=None if is_small(size) else _times(plan.rho, plan.alpha),
+                rho=_times(plan.rho, to_fair_share),
+                rho_one_campaign=_times(plan.rho_one_campaign, to_fair_share),
                 under_represented=at_most / voters < _UNDER_REPRESENTED * plan.population_share,
             )
         )
@@ -115,6 +124,10 @@ def race_mix(shown: ShownPlan, scheme: Scheme) -> dict[str, list[str]]:
         return {}
     audiences = {c.name: c.demographics for c in shown.plan.campaigns}
     return {name: shares(ids) for name, ids in {**audiences, "Whole list": scheme.ids}.items()}
+
+
+def _times(value: float | None, factor: float) -> float | None:
+    return None if value is None else value * factor
 
 
 def _number(campaign: Campaign) -> int:

@@ -49,6 +49,7 @@ def run_report(
         "report.html",
         plan=shown.plan.model_copy(update={"notes": ()}),
         approximate=shown.approximate,
+        rough=shown.rough,
         aims_at_list=shown.aims_at_list,
         campaigns=layout.campaign_rows(shown, scheme),
         groups=groups,

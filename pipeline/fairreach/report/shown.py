@@ -27,6 +27,12 @@ class ShownPlan:
     aims_at_list: bool
     """Whether the targets are list sizes. If not, a small group's rho would tell its size."""
 
+    @property
+    def rough(self) -> bool:
+        """Whether stand-ins are so much of a campaign that its figures may be far off."""
+        lists = ([self.sizes[i] for i in c.demographics] for c in self.plan.campaigns)
+        return any(sum(filter(is_small, sizes)) > 0.05 * sum(sizes) for sizes in lists)
+
 
 def show_plan(plan: Plan, *, from_population: bool) -> ShownPlan:
     sizes = {row.demographic: stand_in(row.size or 0) for row in plan.demographics}
@@ -56,7 +62,7 @@ def show_sweep(sweep: Sweep, shown: ShownPlan, settings: RunSettings) -> Sweep:
     table = DemographicTable(
         demographics=settings.scheme.demographics,
         ids=settings.scheme.ids,
-        alpha=np.array([row.alpha for row in rows]),
+        alpha=np.array([row.population_share for row in rows]),
         q=np.array([row.q for row in rows]),
         phi=np.array([row.phi for row in rows], dtype=np.float64),
         size=np.array([row.size for row in rows], dtype=np.int64),
