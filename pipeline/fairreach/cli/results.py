@@ -35,7 +35,8 @@ def learn(
 
     \b
     Example:
-      fairreach learn --run pilot --spend ads.csv --survey votes.csv --out rates.csv
+      fairreach learn --run pilot --spend ads.csv --survey votes.csv \\
+        --out rates.csv
     """
     from fairreach.results import learn_rates
 

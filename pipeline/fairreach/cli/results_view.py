@@ -184,12 +184,14 @@ def _findings(evaluation: "Evaluation", campaigns: Sequence["CampaignResult"]) -
     for name, aim in ((one.name, one.target) for one in campaigns if one.target):
         if aim.low_specificity:
             found.append(f"{name} gives its own group less than its fair share of votes.")
-        found += [
-            f"{rival.campaign} beats {name} for {name}'s own group, with "
-            f"{100 * rival.votes_per_dollar.value:.1f} votes per $100"
-            + ("." if rival.clear else ", though that could be chance.")
-            for rival in aim.beaten_by
-        ]
+        if aim.beaten_by:
+            best, *others = aim.beaten_by
+            found.append(
+                f"{name} is beaten for its own group by {best.campaign}, with "
+                f"{100 * best.votes_per_dollar.value:.1f} votes per $100"
+                + ("." if best.clear else ", though that could be chance.")
+                + f" Also by {'; '.join(rival.campaign for rival in others)}." * bool(others)
+            )
     verdicts = {
         "impossible": "No split of the budget can bring these groups to their fair share",
         "unlikely": "So far no campaign gives these groups their fair share, so no split of the "

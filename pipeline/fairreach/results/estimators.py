@@ -11,11 +11,11 @@ from fairreach.groups import DIMENSIONS, Demographic
 from fairreach.results.arrays import Floats
 from fairreach.results.intervals import TAIL, count_interval
 
-# Standard deviations of log rates. The data weigh each pair of an effect's and a cell's.
+# Standard deviations of log rates. The data decide how much each combination counts.
 _LEVEL_SPREAD = 1.5
 _EFFECT_SPREADS = (0.3, 0.6, 1.2)
 _EFFECT_SPREADS_FROM_PRIOR = (0.1, 0.3, 0.9)
-_CELL_SPREADS = (0.15, 0.3, 0.6, 1.2)
+_PAIR_AND_CELL_SPREADS = ((0, 0.15), (0, 0.3), (0, 0.6), (0, 1.2), (0.3, 0.15), (0.6, 0.2))
 _erf = np.vectorize(math.erf, otypes=[float])
 
 
@@ -62,8 +62,9 @@ def shrunk_rates(
 ) -> Belief:
     """Shrink each rate toward what its race, age and gender suggest.
 
-    Votes are Poisson, and log rate = log prior + level + race + age + gender + the cell's own
-    term, all normal. `prior` is NaN where it says nothing. Some spend must be above zero.
+    Votes are Poisson, and log rate = log prior + level + race + age + gender + a term for each
+    pair of those + the cell's own term, all normal. `prior` is NaN where it says nothing. Some
+    spend must be above zero.
     """
     pattern = _log_pattern(prior, len(votes))
     # Only the prior's pattern is trusted: another city's ads may all cost twice as much.
@@ -84,13 +85,18 @@ def _log_pattern(prior: Floats | None, count: int) -> Floats:
 
 
 def _covariances(demographics: Sequence[Demographic], effect_spreads: Sequence[float]) -> Floats:
-    shared_levels = np.zeros((len(demographics), len(demographics)))
-    for dimension in DIMENSIONS:
-        levels = np.array([demographic.level(dimension) or "" for demographic in demographics])
-        shared_levels += levels[:, None] == levels
+    levels = [np.array([one.level(name) or "" for one in demographics]) for name in DIMENSIONS]
+    alike = [(level[:, None] == level).astype(float) for level in levels]
+    shared_levels = sum(alike)
+    shared_pairs = sum(a * b for a, b in itertools.combinations(alike, 2))
     own = np.eye(len(demographics))
-    pairs = itertools.product(effect_spreads, _CELL_SPREADS)
-    return np.array([_LEVEL_SPREAD**2 + e**2 * shared_levels + c**2 * own for e, c in pairs])
+    return np.array(
+        [
+            _LEVEL_SPREAD**2 + effect**2 * shared_levels + pair**2 * shared_pairs + cell**2 * own
+            for effect in effect_spreads
+            for pair, cell in _PAIR_AND_CELL_SPREADS
+        ]
+    )
 
 
 def _laplace(precisions: Floats, centre: Floats, votes: Floats, spend: Floats) -> Belief:

@@ -30,10 +30,12 @@ def evaluation_page(ledger: Ledger, targets: Mapping[str, str]) -> bytes:
     audiences = {
         c.name: a.audience for c, a in zip(evaluation.campaigns, ledger.accounts, strict=True)
     }
+    shown = _shown(ledger, evaluation)
     return render_page(
         "evaluation.html",
         evaluation=evaluation,
-        shown=_shown(ledger, evaluation),
+        shown=shown,
+        open_groups=[g for g in evaluation.groups if (g.dimension, g.group) in shown],
         area=latest.counts.area,
         made_up=latest.manifest.fairreach.made_up,
         mirror="population" if latest.settings.population else "voter list",

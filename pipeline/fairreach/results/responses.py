@@ -85,8 +85,7 @@ def _not_in(responses: list[Response], name: str, other: ResponseFile) -> list[R
             new.append(response)
     if len(new) < len(responses):
         return new
-    ours, days = ({r.day for r in group} for group in (responses, theirs))
-    if None not in ours | days and not ours & days:
+    if _at_different_times(responses, theirs):
         return responses
     # A later export of the same survey starts or ends with the earlier one.
     ends = (theirs[: len(responses)], theirs[-len(responses) :])
@@ -102,3 +101,14 @@ def _not_in(responses: list[Response], name: str, other: ResponseFile) -> list[R
         "people. If they overlap, export the whole survey once."
     )
     return responses
+
+
+def _at_different_times(ours: list[Response], theirs: list[Response]) -> bool:
+    every = ours + theirs
+    timed = all(":" in response.time for response in every)
+
+    def moment(response: Response) -> tuple[date | None, str]:
+        # A spreadsheet rewrites the hour and drops the seconds, but keeps the minute.
+        return response.day, response.time.partition(":")[2][:2] * timed
+
+    return all(r.day for r in every) and not {*map(moment, ours)} & {*map(moment, theirs)}

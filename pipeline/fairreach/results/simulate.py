@@ -88,6 +88,9 @@ def simulate_policies(
             f"{table_path} has no rates, and a rehearsal takes them as the truth. "
             "Fill its phi column with your best guess of votes per dollar."
         )
+    if table.population_share is not None:
+        # A rehearsal starts from no votes, so it has nothing to make up for yet.
+        table = replace(table, alpha=table.population_share, population_share=None)
     if settings.trials * math.ceil(settings.days / settings.replan_every) > _MOST_ROUNDS:
         raise InputError(
             f"That is more than {_MOST_ROUNDS:,} rounds of planning. "
