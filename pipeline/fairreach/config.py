@@ -11,11 +11,13 @@ from fairreach import settings as model
 from fairreach.errors import InputError, SettingError
 from fairreach.folder.atomic import write_file
 from fairreach.settings import Settings
-from fairreach.tables.encoding import decode_bytes, wide_encoding
+from fairreach.tables.encoding import decode_file
 
 # These say where and how a command works, not what it computes, so Settings does not hold them.
 COMMAND_KEYS = ("voters", "run", "out", "force", "json")
 _PATH_KEYS = {"voters", "run", "out", *model.FILE_SETTINGS}
+# One file serves every command, and they must not all write to, or replace, the same place.
+_PER_COMMAND = ("out", "force")
 _LARGEST_BYTES = 1_000_000
 
 _EXAMPLES = {
@@ -41,6 +43,17 @@ _EXAMPLES = {
     "prior": "other-city-rates.csv",
 }
 _TABLES = """
+## ---- Files and folders ----
+
+## The voter files, and for `learn` and `evaluate` the runs.
+# voters = ["ncvoter41.zip"]
+# run = ["pilot"]
+
+## Where each command writes. A plain out = "spring" is for `run` alone; so is force = true.
+# out.run = "spring"
+# out.learn = "rates.csv"
+
+## ---- Tables. Keep these last in the file. ----
 ## How voters are divided. A voter is in the first race group that fits, or else in the rest.
 ## Race codes: A B I M O P U W. Ethnicity codes: HL NL UN.
 # [groups]
@@ -70,11 +83,16 @@ def load_settings(path: str | PathLike[str]) -> Settings:
         raise SettingError([(f"{path}: {key}", why) for key, why in error.problems]) from None
 
 
-def read_config(path: Path) -> dict[str, Any]:
+def read_config(path: Path, command: str = "run") -> dict[str, Any]:
     values = {key.replace("-", "_"): value for key, value in _parse(path).items()}
     if values.pop("format", 1) != 1:
         raise InputError(f"{path} is in a format that this release does not know. Upgrade it.")
-    for key in _PATH_KEYS & values.keys():
+    for key in values.keys() & _PER_COMMAND:
+        given = values.pop(key)
+        by_command = given if isinstance(given, dict) else {"run": given}
+        if command in by_command:
+            values[key] = by_command[command]
+    for key in sorted(_PATH_KEYS & values.keys()):
         names = values[key] if isinstance(values[key], list) else [values[key]]
         if not all(isinstance(name, str) and name and name.isprintable() for name in names):
             raise InputError(
@@ -92,9 +110,7 @@ def _parse(path: Path) -> dict[str, Any]:
             data = file.read(_LARGEST_BYTES + 1)
         if len(data) > _LARGEST_BYTES:
             raise InputError(f"{path} is over 1 MB, so it is not a settings file. Check its name.")
-        wide = wide_encoding(data)
-        text = data.decode(wide) if wide else decode_bytes(data)
-        return tomllib.loads("\n".join(text.lstrip("\ufeff").replace("\xa0", " ").splitlines()))
+        return tomllib.loads("\n".join(decode_file(data).replace("\xa0", " ").splitlines()))
     except OSError as error:
         raise InputError(
             f"Cannot read {path}: {error.strerror}. `fairreach init` writes a settings file."

@@ -82,8 +82,6 @@ class Counts(Record):
     """Kept voters whose gender is not F or M."""
     with_phone: int
     """Kept voters with a valid phone number."""
-    matchable: int
-    """Kept voters whose uploaded columns hold a phone, or a full name with ZIP or city."""
     opt_out_entries: int
     """Entries on the opt-out lists."""
     opt_out_unmatched: int

@@ -282,6 +282,7 @@ def _explain(error: ErrorDetails) -> tuple[str, str]:
         return key, f"is not a setting. {advice}"
     advice = error["msg"].removeprefix("Value error, ").replace("Input should", "It should")
     given = error["input"]
-    shown = ",".join(map(str, given)) if isinstance(given, list | tuple) else str(given)
+    parts = given if isinstance(given, list | tuple) else [given]
+    shown = ",".join(str(part).removesuffix(".0") for part in parts)
     shown = "not usable" if isinstance(given, dict) else f'"{shown[:60]}"'
     return key, f"is {shown}. {advice[0].upper()}{advice[1:]}."

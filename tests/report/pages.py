@@ -76,7 +76,6 @@ def _counts(ids, sizes, shares, changes):
         "year": 2026,
         "undesignated": 0,
         "with_phone": 0,
-        "matchable": voters,
         "opt_out_entries": 0,
         "opt_out_unmatched": 0,
         "damaged": (),

@@ -110,7 +110,7 @@ def test_the_approximate_figures_are_near_the_true_ones(count):
         lambda n: {"excluded": {"confidential": n}},
         lambda n: {"excluded": {"confidential": n, "opted_out": 11 - n}},
         lambda n: {"undesignated": n},
-        lambda n: {"matchable": sum(CITY) - n},
+        lambda n: {"excluded": {"too_few_fields": n}},
     ],
 )
 def test_other_small_counts_change_nothing(counts):

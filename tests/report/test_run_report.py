@@ -141,7 +141,7 @@ def test_groups_that_the_list_under_represents_are_marked():
 
 
 def test_fewer_columns_show_their_cost():
-    text = report(fields="phone,gen", counts={"matchable": sum(CITY) - 1234}).text
+    text = report(fields="phone,gen", counts={"excluded": {"too_few_fields": 1234}}).text
     assert "one voter’s phone and gender," in text
     assert "1,234 voters cannot be matched" in text
 

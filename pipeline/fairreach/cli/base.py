@@ -95,7 +95,7 @@ def _load_config(ctx: click.Context, _: click.Parameter, path: Path | None) -> P
         from fairreach.config import COMMAND_KEYS, read_config
 
         with reporting(Screen()):
-            values = read_config(path)
+            values = read_config(path, ctx.command.name or "")
         ctx.default_map = {key: values.pop(key) for key in COMMAND_KEYS if key in values}
         ctx.meta["fairreach.settings"] = values
     return path

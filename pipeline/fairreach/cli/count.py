@@ -49,10 +49,10 @@ def show_kept(screen: Screen, counts: "Counts") -> None:
     facts = [f"{counts.with_phone / counts.voters:.0%} of those kept have a phone number."]
     if counts.year:
         facts.append(f"Ages are counted in {counts.year}.")
-    if counts.matchable < counts.voters:
+    if (lost := counts.excluded.get("too_few_fields")) is not None:
         facts.append(
-            f"With the chosen --fields, {counts.matchable:,} rows "
-            f"({counts.matchable / counts.voters:.0%}) can be matched; with all fields, all can."
+            f"With the chosen --fields, {counts.voters:,} rows can be matched; "
+            f"with all fields, {counts.voters + lost:,}."
         )
     if counts.opt_out_entries:
         facts.append(

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from fairreach.checks import Check, Review
-from fairreach.counts import RULES, Counts
+from fairreach.counts import LARGEST_HIDDEN_COUNT, RULES, Counts
 from fairreach.manifest import UPLOADS, Provenance, Resource
 from fairreach.planning import Sweep
 from fairreach.plans import Plan
@@ -40,7 +40,9 @@ def run_report(
 ) -> bytes:
     """The page. Only what is passed on below can reach it, and no small count is."""
     settings, scheme = provenance.settings, provenance.settings.scheme
-    from_population = bool(settings.population)
+    unmatchable = counts.excluded.get("too_few_fields", 0)
+    # Then alpha is the whole list's mix, which the uploaded sizes no longer give.
+    from_population = bool(settings.population) or unmatchable > LARGEST_HIDDEN_COUNT
     shown = show_plan(plan, from_population=from_population)
     redact = make_redactor(counts)
     groups = layout.group_rows(shown, scheme, from_population=from_population)
@@ -62,7 +64,7 @@ def run_report(
         year=counts.year,
         excluded={RULES[rule]: stand_in(rows) for rule, rows in counts.excluded.items()},
         undesignated=stand_in(counts.undesignated),
-        unmatchable=stand_in(counts.voters - counts.matchable),
+        unmatchable=stand_in(unmatchable),
         checks=[_shown_check(check, redact) for check in sorted(review.checks, key=_urgency)],
         notes=[*dict.fromkeys(map(redact, (*notes, *warnings)))],
         columns=[_COLUMNS[field] for field in settings.fields],

@@ -16,13 +16,17 @@ from fairreach.progress import Progress
 from fairreach.settings import UPLOAD_FIELDS, RunSettings
 from fairreach.voters import buckets
 from fairreach.voters.duplicates import repeats, with_twins
-from fairreach.voters.opt_outs import read_opt_outs
+from fairreach.voters.opt_outs import OptOuts, read_opt_outs
 from fairreach.voters.reading import read_registered
 
 # The column behind each upload field. st and country are the same for everyone.
 _COLUMN_OF = {"phone": "phone", "fn": "fn", "ln": "ln", "zip": "zip", "ct": "ct"}
 _COLUMN_OF |= {"doby": "born", "gen": "gen"}
 _CONSTANTS = {"st": "nc", "country": "us"}
+_GEN = pl.col("gender_code").replace_strict(
+    {"F": "f", "M": "m"}, default=None, return_dtype=pl.Enum(["f", "m"])
+)
+_OPTIONAL_RULES = ("undesignated_gender", "too_few_fields")
 
 
 @dataclass(frozen=True)
@@ -52,62 +56,44 @@ class _Sieve:
     def exclude_repeats(self, rule: Rule, by: Sequence[str]) -> None:
         self.exclude(rule, repeats(self.frame, self.kept, by, pl.col("ncid")))
 
+    def by_rule(self) -> dict[Rule, int]:
+        used = (rule for rule in RULES if rule not in _OPTIONAL_RULES or rule in self.excluded)
+        return {rule: self.excluded[rule] for rule in used}
 
-def read_voters(
-    paths: Iterable[Path],
-    settings: RunSettings,
-    progress: Progress,
-    population: NDArray[np.float64] | None = None,
-) -> Voters:
-    """Alpha comes from `population` if that is given, and otherwise from the list."""
+
+def read_voters(paths: Iterable[Path], settings: RunSettings, progress: Progress) -> Voters:
+    """Alpha is the list's own mix."""
     opt_outs = read_opt_outs(settings.opt_out)
     read = read_registered(paths, settings, progress)
     progress("Checking each voter", 0, None)
-    gen = pl.col("gender_code").replace_strict(
-        {"F": "f", "M": "m"}, default=None, return_dtype=pl.Enum(["f", "m"])
-    )
-    sieve = _Sieve(read.frame.with_columns(gen=gen), read.excluded)
+    sieve = _Sieve(read.frame.with_columns(gen=_GEN), read.excluded)
     _exclude_by_age(sieve, settings.admit_18)
-    opted_out, unmatched = opt_outs.match(sieve.frame, sieve.kept)
-    _exclude_opted_out(sieve, opted_out)
+    unmatched = _exclude_opted_out(sieve, opt_outs)
     sieve.exclude("no_match_keys", ~_matchable(UPLOAD_FIELDS))
     _exclude_duplicates(sieve)
     if settings.undesignated == "exclude":
         sieve.exclude("undesignated_gender", pl.col("gen").is_null())
-    if unmatched:
-        warn(
-            f"Opt-out entries that matched no eligible voter: {unmatched:,} of "
-            f"{opt_outs.entries:,}. They may be misspelled, or not on this list."
-        )
 
+    # Fewer fields change who can be reached, not whom the votes should mirror.
     listed = sieve.kept
     if settings.fields != UPLOAD_FIELDS:
         sieve.exclude("too_few_fields", ~_matchable(settings.fields))
         sieve.exclude_repeats("too_few_fields", _columns_of(settings.fields))
     frame = sieve.frame.drop("ncid", "registered").filter(listed)
     race = buckets.race_groups(frame, settings.groups)
-    demographic = buckets.demographics(frame, settings.scheme, race, settings.seed)
-    ids = settings.scheme.ids
-    # Fewer fields change who can be reached, not whom the votes should mirror.
-    target = np.bincount(demographic, minlength=len(ids)) if population is None else population
+    demographic = everyone = buckets.demographics(frame, settings.scheme, race, settings.seed)
     if not (kept := sieve.kept.filter(listed)).all():
         frame, race, demographic = frame.filter(kept), race[kept], demographic[kept]
 
-    sizes = np.bincount(demographic, minlength=len(ids))
-    optional = ("undesignated_gender", "too_few_fields")
     counts = Counts(
         rows=read.rows,
         voters=frame.height,
-        excluded={r: sieve.excluded[r] for r in RULES if r not in optional or r in sieve.excluded},
-        demographics=tuple(
-            DemographicCount(demographic=name, size=size, alpha=alpha, q=size)
-            for name, size, alpha in zip(ids, sizes, target / (target.sum() or 1), strict=True)
-        ),
+        excluded=sieve.by_rule(),
+        demographics=_sizes(settings.scheme.ids, demographic, everyone),
         area=read.area,
         year=read.year,
         undesignated=frame["gen"].null_count(),
         with_phone=frame["phone"].count(),
-        matchable=frame.height,
         opt_out_entries=opt_outs.entries,
         opt_out_unmatched=unmatched,
         damaged=read.damaged,
@@ -119,6 +105,16 @@ def read_voters(
     return Voters(values, demographic, race, frame["gen"].is_null().to_numpy(), counts)
 
 
+def _sizes(
+    ids: Sequence[str], kept: buckets.Numbers, everyone: buckets.Numbers
+) -> tuple[DemographicCount, ...]:
+    sizes, listed = (np.bincount(each, minlength=len(ids)) for each in (kept, everyone))
+    return tuple(
+        DemographicCount(demographic=name, size=size, alpha=alpha, q=size)
+        for name, size, alpha in zip(ids, sizes, listed / max(len(everyone), 1), strict=True)
+    )
+
+
 def _exclude_by_age(sieve: _Sieve, admit_18: bool) -> None:
     age = pl.col("age")
     sieve.exclude("unknown_age", age.is_null() | (age > OLDEST_AGE))
@@ -126,12 +122,18 @@ def _exclude_by_age(sieve: _Sieve, admit_18: bool) -> None:
     sieve.exclude("may_be_minor", (age < ADULT_AGE) | ((age == ADULT_AGE) & ~surely_adult))
 
 
-def _exclude_opted_out(sieve: _Sieve, rows: pl.Series) -> None:
-    """A person's other rows go too, or a duplicate would upload them after all."""
-    if rows.any():
-        identified = sieve.frame["ncid"].is_not_null()
-        rows |= with_twins(sieve.frame, rows & identified, ["ncid"])
+def _exclude_opted_out(sieve: _Sieve, opt_outs: OptOuts) -> int:
+    """Returns how many entries matched nobody."""
+    rows, unmatched = opt_outs.match(sieve.frame, sieve.kept)
+    if rows.any():  # A person's other rows go too, or a duplicate would upload them after all.
+        rows |= with_twins(sieve.frame, rows & sieve.frame["ncid"].is_not_null(), ["ncid"])
         sieve.exclude("opted_out", with_twins(sieve.frame, rows, _columns_of(UPLOAD_FIELDS)))
+    if unmatched:
+        warn(
+            f"Opt-out entries that matched no eligible voter: {unmatched:,} of "
+            f"{opt_outs.entries:,}. They may be misspelled, or not on this list."
+        )
+    return unmatched
 
 
 def _exclude_duplicates(sieve: _Sieve) -> None:

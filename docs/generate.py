@@ -1,0 +1,42 @@
+"""Write commands.md from the commands' own help: `make generated`."""
+
+from pathlib import Path
+
+import click
+
+from fairreach.cli import main
+
+INTRODUCTION = """# Commands
+
+Generated from `fairreach COMMAND --help` by `make generated`.
+
+| Exit code | Meaning |
+|---|---|
+| 0 | Done |
+| 1 | A check failed, or no plan meets the limits |
+| 2 | Bad input or usage. Nothing was written |
+| 130 | Stopped by Ctrl-C |
+
+Results go to standard output, and progress and warnings to standard error. With `--json`, standard
+output holds only JSON, as [schemas/](../schemas) describes it.
+
+`--config FILE` reads any option from a TOML file, and a flag wins over it. `out` and `force` there
+are for `run`; another command takes its own, as in `out.learn = "rates.csv"`. Paths in the file are
+relative to it. `fairreach init` writes one that explains every key, including the three that have
+no flag: `groups`, `survey_map` and `targets`.
+"""
+
+
+def reference() -> str:
+    root = click.Context(main, info_name="fairreach", terminal_width=96, **main.context_settings)
+    sections = [INTRODUCTION]
+    for name in main.list_commands(root):
+        command = main.get_command(root, name)
+        assert command is not None
+        text = command.get_help(click.Context(command, root, name))
+        sections.append(f"## {name}\n\n```text\n{text}\n```\n")
+    return "\n".join(sections)
+
+
+if __name__ == "__main__":
+    Path(__file__).with_name("commands.md").write_text(reference(), "utf-8", newline="\n")

@@ -1,0 +1,96 @@
+"""Write every schema in this folder from the code's own definitions: `make generated`."""
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+
+from pydantic import BaseModel
+
+import fairreach
+from fairreach.audiences.writing import UPLOAD_COLUMNS
+from fairreach.config import COMMAND_KEYS
+from fairreach.demographics.population_table import POPULATION_COLUMNS
+from fairreach.demographics.rates import RATES_COLUMNS
+from fairreach.demographics.table import PLAN_TABLE_COLUMNS
+from fairreach.manifest import Manifest
+from fairreach.planning.tables import CAMPAIGN_COLUMNS, DEMOGRAPHIC_COLUMNS
+from fairreach.results.exports import EXPORT_COLUMNS
+from fairreach.results.learn import LEARNED_COLUMNS
+from fairreach.results.survey import SURVEY_COLUMNS
+from fairreach.tables.write import Column
+from fairreach.voters.columns import VOTER_COLUMNS
+from fairreach.voters.opt_outs import OPT_OUT_COLUMNS
+
+DIALECT = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
+RECORDS: dict[str, type[BaseModel]] = {
+    "counts": fairreach.Counts,
+    "datapackage": Manifest,
+    "evaluate": fairreach.Evaluation,
+    "fetch": fairreach.Fetched,
+    "ingest": fairreach.VoterCopy,
+    "learn": fairreach.LearnedRates,
+    "plan": fairreach.Plan,
+    "review": fairreach.Review,
+    "run": fairreach.Run,
+    "simulate": fairreach.Simulation,
+    "sweep": fairreach.Sweep,
+    "verify": fairreach.Findings,
+}
+WRITTEN = {
+    "campaigns": CAMPAIGN_COLUMNS,
+    "demographics": DEMOGRAPHIC_COLUMNS,
+    "learned-rates": LEARNED_COLUMNS,
+    "upload": UPLOAD_COLUMNS,
+}
+READ = {
+    "opt-out": OPT_OUT_COLUMNS,
+    "plan-table": PLAN_TABLE_COLUMNS,
+    "population": POPULATION_COLUMNS,
+    "rates": RATES_COLUMNS,
+    "spend": EXPORT_COLUMNS,
+    "survey": SURVEY_COLUMNS,
+    "voters": VOTER_COLUMNS,
+}
+# These leave out columns that a setting turns off.
+VARIABLE = ("upload", "learned-rates")
+
+
+def table_schema(columns: Iterable[Column], match: str) -> dict[str, object]:
+    fields = []
+    for column in columns:
+        field: dict[str, object] = {
+            "name": column.name,
+            "type": column.type,
+            "description": column.description,
+        }
+        rules = {"required": column.required, "pattern": column.pattern}
+        if constraints := {rule: value for rule, value in rules.items() if value}:
+            field["constraints"] = constraints
+        fields.append(field)
+    profile = "https://datapackage.org/profiles/2.0/tableschema.json"
+    return {"$schema": profile, "fieldsMatch": match, "fields": fields}
+
+
+def settings_schema() -> dict[str, object]:
+    schema = fairreach.Settings.model_json_schema()
+    schema["properties"]["format"] = {"const": 1, "description": "The file's format version."}
+    for key in COMMAND_KEYS:
+        schema["properties"][key] = {"description": "As on the command line."}
+    return schema
+
+
+def schemas() -> dict[str, str]:
+    made = {
+        f"{name}.schema.json": DIALECT | record.model_json_schema(mode="serialization")
+        for name, record in RECORDS.items()
+    }
+    made["settings.schema.json"] = DIALECT | settings_schema()
+    for name, columns in (WRITTEN | READ).items():
+        match = "partial" if name in READ else "superset" if name in VARIABLE else "exact"
+        made[f"{name}.table.json"] = table_schema(columns, match)
+    return {name: json.dumps(schema, indent=2) + "\n" for name, schema in made.items()}
+
+
+if __name__ == "__main__":
+    for name, text in schemas().items():
+        Path(__file__).with_name(name).write_text(text, "ascii", newline="\n")

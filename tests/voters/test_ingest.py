@@ -1,0 +1,62 @@
+import hashlib
+import json
+
+import polars as pl
+import pyarrow.parquet as pq
+import pytest
+
+import fairreach
+from fairreach import InputError
+from tests.voters.people import crowd, read, save, state_bytes, voter, without
+
+
+@pytest.mark.parametrize("area", [{}, {"city": "Fairvale"}, {"postal_city": "Fairvale"}])
+def test_a_copy_reads_like_its_source(fixtures, tmp_path, area):
+    source = fixtures / "voters.zip"
+    copy = fairreach.ingest_voters(source, tmp_path / "copy.parquet")
+    assert copy.sources[0].hash == "sha256:" + hashlib.sha256(source.read_bytes()).hexdigest()
+    assert read(tmp_path / "copy.parquet", **area) == read(source, **area)
+
+
+@pytest.mark.filterwarnings("ignore:.*damaged rows")
+def test_a_copy_keeps_each_files_layout_and_damage(tmp_path):
+    snapshot = without(
+        [voter(9, age="18", snapshot_dt="2026-01-01")], "birth_year", "age_at_year_end"
+    )
+    damaged = state_bytes(crowd(5)).replace(b'"N"\t', b"", 1)
+    paths = save(tmp_path, snapshot, "a.txt"), save(tmp_path, damaged, "b.txt")
+    fairreach.ingest_voters(paths, tmp_path / "copy.parquet")
+    assert read(tmp_path / "copy.parquet") == read(*paths)
+
+
+def test_a_copy_holds_no_details_of_confidential_or_removed_voters(tmp_path):
+    hidden = [{"confidential_ind": "Y"}, {"res_street_address": "CONFIDENTIAL"}, {"status_cd": "R"}]
+    rows = [*(voter(at, **marks) for at, marks in enumerate(hidden)), voter(7)]
+    fairreach.ingest_voters(save(tmp_path, rows), tmp_path / "copy.parquet")
+    kept, *others = pl.read_parquet(tmp_path / "copy.parquet").rows()
+    assert "SAMPLEH" in kept
+    assert {cell for row in others for cell in row} == {None, "DURHAM", "A", "R", "Y", "N"}
+
+
+def test_a_newer_or_altered_copy_is_refused(tmp_path):
+    path = tmp_path / "copy.parquet"
+    described = fairreach.ingest_voters(save(tmp_path, crowd(3)), path).model_dump()
+    rows = pq.read_table(path)
+    for changed, record, cause in (
+        (rows, described | {"format": 2}, "Upgrade fairreach"),
+        (rows.slice(1), described, "was changed"),
+    ):
+        pq.write_table(changed.replace_schema_metadata({"fairreach": json.dumps(record)}), path)
+        with pytest.raises(InputError, match=cause):
+            read(path)
+
+
+def test_a_failure_leaves_the_earlier_copy(cli, tmp_path):
+    good, cut = save(tmp_path, crowd(3)), save(tmp_path, state_bytes(crowd(3))[:-30], "cut.txt")
+    out = tmp_path / "copy.parquet"
+    assert "Copied 3 rows" in cli("ingest", good, "--out", out).stdout
+    before = out.read_bytes()
+    assert "--force" in cli("ingest", good, "--out", out).stderr
+    assert cli("ingest", cut, "--out", out, "--force").exit_code == 2
+    assert cli("ingest", good, "--out", good, "--force").exit_code == 2
+    assert (out.read_bytes(), {*tmp_path.iterdir()}) == (before, {good, cut, out})

@@ -1,0 +1,56 @@
+import pytest
+
+from fairreach import FairreachWarning, InputError
+from tests.voters.people import excluded, read, save, voter, xlsx_bytes
+
+ROWS = [
+    voter(1, last_name="MUÑOZ", full_phone_number="9195550101"),
+    voter(2, full_phone_number="9195550102"),
+]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        b"ncid\nzz000001\n",
+        b"Phone Number\n(919) 555-0101\n",
+        b"Home phone,Cell\n,+1 919.555.0101 x12\n",
+        "First Name;Last Name;ZIP Code\nMary;Muñoz;27701-1234\n".encode("cp1252"),
+        'name,zip\n"Muñoz, Mary Q.",27701\n'.encode("utf-16"),
+        "Full name,zip\nMary Q. Mun\u0303oz Jr.,27701.0\n".encode(),
+        xlsx_bytes([["Asked to be left out"], ["phone"], ["9195550101"]]),
+    ],
+)
+def test_each_way_to_name_a_person(tmp_path, content):
+    counts, voters = read(save(tmp_path, ROWS), opt_out=save(tmp_path, content, "out"))
+    assert (excluded(counts), [row[3] for row in voters]) == ({"opted_out": 1}, ["samplec"])
+
+
+def test_entries_that_match_nobody_are_counted(tmp_path):
+    entries = save(
+        tmp_path, b"ncid,first,last,zip\nZZ000002,,,\nZZ5,,,\n,Mary,Samplec,27702\n", "out"
+    )
+    with pytest.warns(FairreachWarning, match="2 of 3"):
+        counts, _ = read(save(tmp_path, ROWS), opt_out=entries)
+    assert (counts.voters, counts.opt_out_entries, counts.opt_out_unmatched) == (1, 3, 2)
+
+
+def test_a_duplicate_row_does_not_upload_the_person_after_all(tmp_path):
+    moved = ROWS[0] | {"full_phone_number": "", "registr_dt": "01/01/2020"}
+    rows = [*ROWS, moved, moved | {"ncid": "ZZ7"}]
+    counts, _ = read(save(tmp_path, rows), opt_out=save(tmp_path, b"phone\n9195550101\n", "out"))
+    assert excluded(counts) == {"opted_out": 3}
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"phone\n5550101\n9.19555E+09\n", r"(?s)line 2: the phone.*line 3: the phone"),
+        (b"first_name,last_name,zip\nMary,Samplec,\n", "line 2: this entry cannot be matched"),
+        (b"Mary,Samplec,9195550102\n", "has no header"),
+    ],
+)
+def test_an_unusable_entry_is_an_error_that_repeats_no_cell(tmp_path, content, cause):
+    with pytest.raises(InputError, match=cause) as error:
+        read(save(tmp_path, ROWS), opt_out=save(tmp_path, content, "out"))
+    assert not any(cell in str(error.value) for cell in ("Samplec", "555010", "9.19"))
