@@ -1,4 +1,4 @@
-"""An exact search over all partitions of a few demographics, for every aim but step.
+"""An exact search over all partitions of a few demographics.
 
 With prices on votes and on spend, campaigns no longer affect each other, so a dynamic program
 bounds every partition at once (Lagrange). The few that may beat the incumbent are then tried,
@@ -6,15 +6,21 @@ best first, and the prices found for each rule out most of the others.
 """
 
 import heapq
+import itertools
 import math
 
 import numpy as np
 
 from fairreach.optimize.incumbent import Incumbent
-from fairreach.optimize.problem import NONE, Flags, Floats, Ints, Problem
+from fairreach.optimize.problem import NONE, TOLERANCE, Flags, Floats, Ints, Problem
 from fairreach.optimize.program import Program
 from fairreach.optimize.subsets import Partitions, members
 
+Price = tuple[float, float]
+"""Of a vote, and of a unit of spend."""
+
+_WORK = 3000
+"""In small linear programs, at an effort of 1."""
 _PRICE_STEPS = 25
 _HIGHEST_PRICE = 1e4
 _NARROW = 1.02
@@ -28,12 +34,13 @@ def exhaust(best: Incumbent, effort: float) -> None:
     prices = problem.q / problem.w
     spend = (float(prices.min()), min(problem.cap, float(prices.max())) * best.most_votes)
     queue = [(-math.inf, 0, *spend, (0.0, 0.0))]
-    usable, work = _usable(problem), 4000 * effort
+    usable, work = _usable(problem), _WORK * effort
+    settled: set[bytes] = set()
     while not best.done and -queue[0][0] > best.cutoff and work > 0 and queue[0][1] < len(_PASSES):
         _, tries, low, high, price = heapq.heappop(queue)
         market = _Market(best, usable, low, high)
         divisible = problem.limits.min_share > 0 and high > low * _NARROW
-        bound, price = market.search(price, *_PASSES[tries])
+        bound, price = market.search(price, settled, *_PASSES[tries])
         work -= market.work
         middle = math.sqrt(low * high)
         for part in [(low, middle), (middle, high)] if divisible else [(low, high)]:
@@ -58,7 +65,7 @@ class _Market:
         self.best, self.low, self.high, self.work = best, low, high, 0
         problem, holds = best.problem, members(best.problem.n)
         least = problem.beta * (1 if problem.aim == "maximin" else problem.limits.floor)
-        self.enough = holds[:, least > 0].all(axis=1) & holds.any(axis=1)
+        self.enough = np.append(False, holds[1:, least > 0].all(axis=1))
         holds = holds[1:]
         w, q = (holds * problem.w).sum(axis=1), (holds * problem.q).sum(axis=1)
         lowest = np.maximum((holds * least).max(axis=1), problem.limits.min_share * low / q)
@@ -77,8 +84,8 @@ class _Market:
         self.offers = np.pad([gain, levels * w, levels * q], ((0, 0), (0, 0), (1, 0)))
 
     def search(
-        self, price: tuple[float, float], listed: int, tried: int
-    ) -> tuple[float, tuple[float, float]]:
+        self, price: Price, settled: set[bytes], listed: int, tried: int
+    ) -> tuple[float, Price]:
         """A bound on the partitions that are left untried, and the prices that gave it."""
         best = self.best
         bound, price, ranking = self._lowest_bound(price)
@@ -87,6 +94,8 @@ class _Market:
         partitions, bounds = ranking.top(listed, best.cutoff - self._income(price))
         bounds += self._income(price)
         unlisted = bounds.min() if len(bounds) == listed else -math.inf
+        if settled:
+            bounds[[partition.tobytes() in settled for partition in partitions]] = -math.inf
         for _ in range(tried):
             if not (alive := bounds > best.cutoff).any():
                 break
@@ -96,13 +105,12 @@ class _Market:
             worths = self._net(own).max(axis=0)[partitions].sum(axis=1) + self._income(own)
             bounds = np.minimum(bounds, worths)
             if bounds[first] > best.cutoff:
-                best.offer_campaigns(self._campaigns(partitions[first]))
+                self._try(partitions[first])
+                settled.add(partitions[first].tobytes())
             bounds[first] = -math.inf
         return max(unlisted, bounds.max(initial=-math.inf)), price
 
-    def _lowest_bound(
-        self, price: tuple[float, float]
-    ) -> tuple[float, tuple[float, float], Partitions]:
+    def _lowest_bound(self, price: Price) -> tuple[float, Price, Partitions]:
         """Kelley's cutting planes: price the best blend of the designs seen, and look again."""
         seen: list[Floats] = []
         lowest = None
@@ -124,18 +132,18 @@ class _Market:
         assert lowest is not None
         return lowest
 
-    def _net(self, price: tuple[float, float]) -> Floats:
+    def _net(self, price: Price) -> Floats:
         net: Floats = self.offers[0] - price[0] * self.offers[1] - price[1] * self.offers[2]
         return net
 
-    def _income(self, price: tuple[float, float]) -> float:
+    def _income(self, price: Price) -> float:
         """The most that the allowed votes and spend can fetch, which is at one of their corners."""
         cap, most = self.best.problem.cap, self.best.most_votes
         votes = np.clip([1, self.low / cap, self.high / cap, most], 1, max(1, most))
         spend = np.minimum(self.high, cap * votes) if price[1] > 0 else self.low
         return float((price[0] * votes + price[1] * spend).max())
 
-    def _clearing_price(self, offers: Floats) -> tuple[tuple[float, float], float]:
+    def _clearing_price(self, offers: Floats) -> tuple[Price, float]:
         """Blend the offers (axis 1) of each campaign (axis 2). Gives the prices and the worth."""
         self.work += 1
         program, cap = Program(), self.best.problem.cap
@@ -148,11 +156,23 @@ class _Market:
         program.add(program.rows(blend.shape[1], 1, 1), blend)
         if cap < math.inf:
             program.add(program.rows(1, high=0), used, [-1, 1 / cap])
-        worths = np.append(offers[0], np.full(4, -_HIGHEST_PRICE))
-        answer = program.maximize(np.append(blend, missed), worths, presolve="off")
+        worths = np.append(offers[0], np.full(4, -_HIGHEST_PRICE * self.best.most_votes))
+        answer = program.maximizing(np.append(blend, missed), worths, presolve="off").solve()
         votes, spend = np.nan_to_num(answer.prices[balances]).tolist()
         return (votes, spend), answer.bound
 
-    def _campaigns(self, partition: Ints) -> Ints:
-        holds = members(self.best.problem.n)[partition]
-        return np.where(holds.any(axis=0), holds.argmax(axis=0), NONE)
+    def _try(self, partition: Ints) -> None:
+        best, problem = self.best, self.best.problem
+        holds = members(problem.n)[partition]
+        campaign = np.where(holds.any(axis=0), holds.argmax(axis=0), NONE)
+        if problem.aim != "step":
+            best.offer_campaigns(campaign)
+            return
+        # Step must also choose, for each campaign, the level up to which it satisfies.
+        choices = [np.unique(np.append(problem.need[held], 0)) for held in holds]
+        levels = np.array([*itertools.product(*choices)]) @ holds
+        served = problem.gain(levels[levels @ problem.w <= 1 + TOLERANCE]) > 0
+        for some in sorted(served, key=np.count_nonzero, reverse=True):
+            if some.sum() > best.cutoff:
+                self.work += 1
+                best.offer_campaigns(campaign, some)

@@ -41,6 +41,6 @@ def with_best_levels(problem: Problem, campaign: Ints, served: Flags | None) -> 
         program.add(rows, votes[campaign[i]], 1 / (w[campaign[i]] * problem.need[i]))
         program.add(rows, aim, -1)
 
-    tolerances = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
-    values = program.maximize(aim, worth, relax=True, presolve="off", **tolerances).values
+    strict = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
+    values = program.maximizing(aim, worth, presolve="off", **strict).solve().values
     return None if values is None else Design.of(problem, campaign, values[votes] / w)

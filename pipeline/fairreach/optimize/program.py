@@ -14,8 +14,9 @@ _OPTIONS = {
     "parallel": "off",
     "small_matrix_value": 1e-12,
     "mip_feasibility_tolerance": 1e-8,
+    "mip_abs_gap": 1e-8,
     "mip_rel_gap": 0.0,
-    # These cost more than they find here, since every search starts from a good design.
+    # On programs as small as ours these cost more than they find.
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_rins": False,
@@ -23,8 +24,8 @@ _OPTIONS = {
     "mip_detect_symmetry": False,
     "mip_pscost_minreliable": 0,
 }
-# What HiGHS does between two calls back, in simplex steps: at the root, and at a later node.
-_ROOT_STEPS, _NODE_STEPS = 800, 300
+# Roughly what HiGHS does beside simplex steps: to start, and between two calls back to us.
+_LINEAR_START, _MIXED_START, _CALLBACK_STEPS = 1e5, 1e6, 300
 
 
 @dataclass
@@ -48,7 +49,7 @@ class Answer:
     values: Floats | None
     """The best point found, if any."""
     bound: float
-    """No point is better. Minus infinity if there is none."""
+    """No point is better. Minus infinity if there is none, and infinity if nothing is known."""
     reduced: Floats
     """In a linear program, the most that raising each variable by 1 can add."""
     prices: Floats
@@ -78,44 +79,63 @@ class Program:
 
     def add(self, rows: ArrayLike, variables: ArrayLike, factors: ArrayLike = 1.0) -> None:
         """Add factor × variable to each row. The arrays broadcast, and repeated terms add up."""
-        terms = np.array(np.broadcast_arrays(rows, variables, factors), dtype=np.float64)
+        terms = _block(np.broadcast(rows, variables, factors).shape, rows, variables, factors)
         self._terms.append(terms.reshape(3, -1))
 
-    def maximize(
-        self,
-        variables: Ints,
-        factors: ArrayLike,
-        work: Work | None = None,
-        *,
-        relax: bool = False,
-        **options: Any,
-    ) -> Answer:
-        """`relax` ignores which variables are whole. The options are those of HiGHS."""
+    def maximizing(self, variables: Ints, factors: ArrayLike, **options: object) -> "Solver":
+        """The options are those of HiGHS."""
         import highspy
 
         low, high, whole = np.hstack(self._columns)
-        mixed = not relax and bool(whole.any())
         cost = np.zeros(self._width)
         np.subtract.at(cost, variables, factors)
-        starts, rows, values = self._matrix()
-        solver: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        rows, columns, values = np.hstack(self._terms)
+        cells, where = np.unique(columns * self._height + rows, return_inverse=True)
+        column, row = np.divmod(cells, self._height)
+        starts = np.searchsorted(column, np.arange(self._width))
+        highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         for name, value in (_OPTIONS | options).items():
-            solver.setOptionValue(name, value)
-        solver.passModel(
-            *(self._width, self._height, len(values), 1, 1, 0.0),  # By columns, to be minimized.
+            highs.setOptionValue(name, value)
+        highs.passModel(
+            *(self._width, self._height, len(cells), 1, 1, 0.0),  # By columns, to be minimized.
             *(cost, low, high, *np.hstack(self._rows)),
-            *(starts, rows, values, (whole * mixed).astype(np.int32)),
+            *(starts.astype(np.int32), row.astype(np.int32), np.bincount(where, values)),
+            whole.astype(np.int32),
         )
-        self._run(solver, work, mixed=mixed)
-        status, info, solution = solver.getModelStatus(), solver.getInfo(), solver.getSolution()
-        known = highspy.HighsModelStatus
+        return Solver(highs, mixed=bool(whole.any()))
+
+
+class Solver:
+    """A linear program may be changed and solved again, which starts from the last answer."""
+
+    def __init__(self, highs: Any, *, mixed: bool) -> None:
+        self._highs, self._mixed = highs, mixed
+
+    def limit_rows(self, rows: Ints, low: ArrayLike, high: ArrayLike) -> None:
+        self._highs.changeRowsBounds(
+            len(rows), rows.astype(np.int32), *_block(len(rows), low, high)
+        )
+
+    def set_factors(self, rows: Ints, variables: Ints, factor: float) -> None:
+        for row, variable in zip(rows.tolist(), variables.tolist(), strict=True):
+            self._highs.changeCoeff(row, variable, factor)
+
+    def solve(self, work: Work | None = None, cutoff: float = -math.inf) -> Answer:
+        """Points worth less than the cutoff may be treated as if they did not exist."""
+        import highspy
+
+        highs, known = self._highs, highspy.HighsModelStatus
+        highs.setOptionValue("objective_bound", -float(cutoff))
+        self._run(work or Work(math.inf))
+        status, info, solution = highs.getModelStatus(), highs.getInfo(), highs.getSolution()
+        found = status == known.kOptimal
         if status in (known.kInfeasible, known.kObjectiveBound):
             bound = -math.inf
-        elif mixed and status in (known.kOptimal, known.kSolutionLimit, known.kInterrupt):
+        elif self._mixed and status in (known.kOptimal, known.kInterrupt):
             bound = -info.mip_dual_bound
+            found = info.primal_solution_status == highspy.kSolutionStatusFeasible
         else:
-            bound = -info.objective_function_value if status == known.kOptimal else math.inf
-        found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+            bound = -info.objective_function_value if found else math.inf
         return Answer(
             values=np.array(solution.col_value) if found else None,
             bound=bound,
@@ -123,29 +143,27 @@ class Program:
             prices=-np.array(solution.row_dual),
         )
 
-    def _run(self, solver: Any, work: Work | None, *, mixed: bool) -> None:
+    def _run(self, work: Work) -> None:
+        highs, rows = self._highs, self._highs.getNumRow()
+
         def count(event: Any) -> None:
-            assert work is not None
-            work.use(self._height * (_NODE_STEPS if event.data_out.mip_node_count else _ROOT_STEPS))
+            work.use(rows * _CALLBACK_STEPS)
             if work.left <= 0:
                 event.interrupt()
 
-        if work and mixed:
-            solver.cbMipInterrupt.subscribe(count)
-        elif work:
-            steps = int(np.clip(work.left / self._height, 1, 2**30))
-            solver.setOptionValue("simplex_iteration_limit", steps)
-        solver.run()
-        if work:
-            work.use(self._height * max(0, solver.getInfo().simplex_iteration_count))
-
-    def _matrix(self) -> tuple[Any, Any, Floats]:
-        rows, variables, factors = np.hstack(self._terms)
-        cells, where = np.unique(variables * self._height + rows, return_inverse=True)
-        column, row = np.divmod(cells.astype(np.int64), self._height)
-        starts = np.searchsorted(column, np.arange(self._width))
-        return starts.astype(np.int32), row.astype(np.int32), np.bincount(where, factors) * 1.0
+        if self._mixed:
+            highs.cbMipInterrupt.subscribe(count)
+        else:
+            highs.setOptionValue("simplex_iteration_limit", int(max(1, min(work.left / rows, 1e9))))
+        highs.run()
+        # Exact steepest edges are slow to set up again after a change; Devex is not.
+        highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
+        steps = max(0, highs.getInfo().simplex_iteration_count) + 30
+        work.use(rows * steps + (_MIXED_START if self._mixed else _LINEAR_START))
 
 
-def _block(count: int, *fields: ArrayLike) -> Floats:
-    return np.array([np.broadcast_to(field, count) for field in fields], dtype=np.float64)
+def _block(shape: int | tuple[int, ...], *fields: ArrayLike) -> Floats:
+    block = np.empty((len(fields), *np.atleast_1d(shape)))
+    for place, field in enumerate(fields):
+        block[place] = field
+    return block

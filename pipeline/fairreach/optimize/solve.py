@@ -1,6 +1,7 @@
 """The optimizer's way in: the best design within the limits, or the paper's."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,10 +9,10 @@ import numpy as np
 from fairreach.optimize import paper, starts, subsets
 from fairreach.optimize.check import Limit, Outcome, project
 from fairreach.optimize.exhaust import exhaust
-from fairreach.optimize.incumbent import Incumbent
+from fairreach.optimize.incumbent import LOWEST_RHO, Incumbent, TieBreak
 from fairreach.optimize.problem import NONE, TOLERANCE, Design, Problem
 from fairreach.optimize.runs import maximin
-from fairreach.optimize.search import break_ties, search
+from fairreach.optimize.search import search
 from fairreach.optimize.step import step
 
 
@@ -32,7 +33,7 @@ class UnreachableError(Exception):
     cost: float | None
     """The lowest cap that would work, if one would."""
     proved: bool
-    pressing: list[Limit]
+    pressing: Sequence[Limit]
     """The other limits that the fairest design breaks."""
     both: bool = False
     """Whether the floor and the cap must both change."""
@@ -88,18 +89,39 @@ def _best(problem: Problem, effort: float, enough: float = math.inf) -> Incumben
     for design in [*designs, *starts.for_limits(problem)]:
         best.offer(design)
         best.offer_campaigns(design.campaign, problem.gain(design.level) > 0)
-    if best.design is None and problem.aim not in ("maximin", "cost"):
+    if best.design is None and problem.aim == "maximin":
+        _reach_everyone(best, effort)
+    elif best.design is None and problem.aim != "cost":
         best.offer(_within_reach(problem, effort))
     small = problem.n <= subsets.MOST
-    if small and problem.aim != "step" and not best.done:
+    if small and not best.done:
         exhaust(best, effort)
     if not best.done:
         search(best, effort)
     if small and problem.aim == "step" and best.score:
-        break_ties(best, effort)
+        best.offer(_break_ties(best, effort))
     if problem.aim not in ("maximin", "cost"):
         _take_in_the_left_out(best)
     return best
+
+
+def _reach_everyone(best: Incumbent, effort: float) -> None:
+    """Only a cost cap leaves maximin with no start. The cheapest design is one, if any is."""
+    problem = best.problem
+    free = replace(problem.but(max_cost=math.inf, floor=LOWEST_RHO), aim="cost")
+    cheapest = _best(free, effort, -problem.cap)
+    if cheapest.design:
+        best.offer(cheapest.design)
+        best.offer_campaigns(cheapest.design.campaign)
+    if -cheapest.bound > problem.cap * (1 + TOLERANCE):
+        best.limit(-math.inf)
+
+
+def _break_ties(best: Incumbent, effort: float) -> Design | None:
+    if best.score == best.problem.wanted.sum():
+        return _fairest(best.problem, effort).design
+    search(tied := TieBreak(best), effort / 10)
+    return tied.design
 
 
 def _take_in_the_left_out(best: Incumbent) -> None:

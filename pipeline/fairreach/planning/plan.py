@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from fairreach.demographics.model import DemographicTable
+from fairreach.demographics.table import read_plan_table
 from fairreach.errors import InputError, NoPlanError
 from fairreach.groups import Dimension
 from fairreach.optimize.check import Outcome, project
@@ -34,8 +35,6 @@ def plan_campaigns(
     `f` replaces the objective with the sum of f(rho), for the paper's 2-approximation. It is
     called with values from 0 to 1, and must never fall as they rise.
     """
-    from fairreach.demographics.table import read_plan_table
-
     return make_plan(read_plan_table(Path(table_path)), settings or Settings(), f=f)
 
 
@@ -106,6 +105,8 @@ def _optimized(request: Request) -> Draft:
             raise refusals.unreachable(request, error) from None
     outcome = solution.outcome
     optimal = abs(solution.bound - outcome.value) <= 2 * PROVED
+    # With its extra campaign, the paper's plan may beat the bound on plans of k campaigns.
+    bound = min(solution.bound, outcome.value) if request.objective == "tvd" else solution.bound
     return Draft(
         campaign=_in_request_order(outcome),
         shares=outcome.shares,
@@ -114,7 +115,7 @@ def _optimized(request: Request) -> Draft:
         objective=request.objective,
         method="paper" if published else "best",
         value=outcome.value,
-        bound=outcome.value if optimal else solution.bound,
+        bound=outcome.value if optimal else type(outcome.value)(bound),
         optimal=optimal,
     )
 

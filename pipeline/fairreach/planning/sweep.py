@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from fairreach.demographics.model import DemographicTable
+from fairreach.demographics.table import read_plan_table
 from fairreach.errors import InputError, NoPlanError
 from fairreach.optimize.check import Outcome, project
 from fairreach.optimize.problem import NONE, Problem, totals
@@ -86,8 +87,6 @@ class Sweep(Record):
 
 def sweep_plans(table_path: str | PathLike[str], settings: Settings | None = None) -> Sweep:
     """Plan for each `sweep_k` and `sweep_gamma`, from a table as for `plan_campaigns`."""
-    from fairreach.demographics.table import read_plan_table
-
     settings = settings or Settings()
     return make_sweep(read_plan_table(Path(table_path)), settings, settings)
 

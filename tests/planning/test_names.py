@@ -1,0 +1,38 @@
+import itertools
+
+import numpy as np
+import pytest
+
+from fairreach.planning import keep_names, make_plan
+from fairreach.planning.names import _best_matching
+from tests.planning.made_up import goal, table
+
+
+def test_an_unchanged_audience_keeps_its_name_and_part():
+    plan = make_plan(table(), goal(), split=2)
+    names = [c.name for c in reversed(plan.campaigns)]
+    earlier = [c.model_copy(update={"name": n}) for c, n in zip(plan.campaigns, names, strict=True)]
+    renamed = keep_names(plan, plan.model_copy(update={"campaigns": tuple(earlier)}))
+    assert renamed.campaigns == tuple(reversed(earlier))
+    homes = {name: c.name for c in earlier if c.part == 1 for name in c.demographics}
+    assert {row.demographic: row.campaign for row in renamed.demographics} == homes
+
+
+def test_after_a_pilot_each_name_goes_to_the_largest_part_of_its_audience():
+    plan = keep_names(make_plan(table(), goal()), make_plan(table(phi=None), goal()))
+    assert [(c.name, c.demographics[0]) for c in plan.campaigns] == [
+        ("campaign-1", "black_18-44_female"),
+        ("campaign-2", "other_18-44_female"),
+        ("campaign-3", "black_18-44_male"),
+        ("campaign-4", "other_18-44_male"),
+    ]
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (4, 4), (2, 5), (5, 3)])
+def test_the_matching_equals_brute_force(shape):
+    for seed in range(20):
+        worth = np.random.default_rng(seed).integers(0, 6, shape).astype(float)
+        wide = worth if shape[0] <= shape[1] else worth.T
+        ways = itertools.permutations(range(max(shape)), min(shape))
+        best = max(wide[range(min(shape)), way].sum() for way in ways)
+        assert sum(worth[pair] for pair in _best_matching(worth)) == best
