@@ -47,14 +47,23 @@ def assignments(n, k):
     return ways[1:]
 
 
-def step_without_limits(p):
-    """The most demographics satisfied, and the highest lowest rho among them."""
+def step_by_counting(p):
+    """The most demographics satisfied, and the highest lowest rho among them.
+
+    It knows only the limits on audiences, under which a member may be there to fill the list.
+    """
     w = (p.q * p.phi).tolist()
     beta, best = (p.alpha / w).tolist(), (0, 0)
+    limited = p.limits != Limits()
     for campaigns in assignments(p.n, p.k):
-        votes = sum(max(beta[i] for i in c) * sum(w[i] for i in c) for c in campaigns)
-        if 0 < votes * p.gamma <= 1 + 1e-9:
-            best = max(best, (sum(beta[i] > 0 for c in campaigns for i in c), 1 / votes))
+        if limited and not _allowed(p, campaigns):
+            continue
+        betas = [[beta[i] for i in c] for c in campaigns]
+        for levels in itertools.product(*betas) if limited else [[*map(max, betas)]]:
+            pairs = [(i, y) for y, c in zip(levels, campaigns, strict=True) for i in c]
+            votes = sum(y * w[i] for i, y in pairs)
+            if 0 < votes * p.gamma <= 1 + 1e-9:
+                best = max(best, (sum(0 < beta[i] <= y for i, y in pairs), 1 / votes))
     return best
 
 

@@ -17,7 +17,7 @@ AIMS = ("maximin", "step", "linear", "tvd")
 def test_step_equals_brute_force_and_breaks_ties_by_the_lowest_satisfied_rho():
     for seed in range(300):
         problem = brute.seeded(seed, 1 + seed % 6, aim="step")
-        count, lowest = brute.step_without_limits(problem)
+        count, lowest = brute.step_by_counting(problem)
         rho = solve(problem).outcome.rho
         assert (rho >= problem.gamma - 1e-9).sum() == count, seed
         assert rho[rho > 0].min() == pytest.approx(lowest), seed
@@ -26,7 +26,7 @@ def test_step_equals_brute_force_and_breaks_ties_by_the_lowest_satisfied_rho():
 def test_maximin_is_the_highest_gamma_at_which_brute_force_satisfies_everyone():
     for seed in range(300):
         problem = brute.seeded(seed, 1 + seed % 6)
-        _, lowest = brute.step_without_limits(replace(problem, gamma=1e-12))
+        _, lowest = brute.step_by_counting(replace(problem, gamma=1e-12))
         assert solve(problem).outcome.value == pytest.approx(lowest), seed
 
 
@@ -70,18 +70,22 @@ def test_equal_betas_need_only_one_campaign():
 
 
 def test_under_limits_step_ties_still_go_to_the_highest_lowest_rho():
-    for seed in range(10):
-        problem = brute.seeded(5 * seed, 5, aim="step", k=3, limits="a")
-        problem = replace(problem, gamma=brute.optimum(replace(problem, aim="maximin")))
-        assert solve(replace(problem, gamma=problem.gamma / 2)).outcome.lowest_rho == pytest.approx(
-            problem.gamma
-        )
+    for seed in range(20):
+        problem = brute.seeded(seed, 6, aim="step", k=3, limits="a")
+        count, lowest = brute.step_by_counting(problem)
+        rho = solve(problem).outcome.rho
+        assert np.sort(rho[problem.wanted])[-count] == pytest.approx(lowest), seed
+        assert (rho >= problem.gamma - 1e-9).sum() == count, seed
 
 
 @pytest.mark.parametrize("aim", AIMS)
-def test_a_search_that_runs_out_of_work_gives_a_true_bound_and_the_same_plan_again(aim):
+def test_a_search_that_runs_out_of_work_gives_a_true_bound_and_the_same_plan_again(
+    aim, monkeypatch
+):
     problem = brute.seeded(10, 9, aim=aim, k=3, limits="ab")
-    hurried, best = solve(problem, effort=1e-4), solve(problem)
+    best = solve(problem)
+    monkeypatch.setattr(subsets, "MOST", 0)
+    hurried = solve(problem, effort=1e-4)
     values = [hurried.outcome.value - 1e-9, best.outcome.value, hurried.bound + 1e-9]
     if aim == "tvd":
         values = [hurried.bound - 1e-9, best.outcome.value, hurried.outcome.value + 1e-9]

@@ -98,7 +98,9 @@ def _standing(plan: "Plan") -> list[str]:
         "tvd": f"{value} of the votes would have to change group to mirror the population.",
     }.get(plan.objective or "", f"The {plan.objective} objective scores {value} of {groups}.")
     if plan.optimal:
-        score += " No plan within the limits does better."
+        score += (
+            f" No plan within the limits does better{'' if score else ' for its least served'}."
+        )
     elif plan.bound is not None and plan.bound != plan.value:
         score += f" No plan within the limits can do better than {plan.bound:{style}}."
     return [score.strip()] if score else []

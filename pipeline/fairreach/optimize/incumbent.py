@@ -16,9 +16,6 @@ class Incumbent:
     """Searches maximize a *worth*. That is the score, except in maximin, where they hold rho at 1
     and the worth is minus the votes that this takes: -1 / score."""
 
-    satisfied: float | None = None
-    """When only ties in step are left to break, how many demographics must be satisfied."""
-
     def __init__(self, problem: Problem, bound: float, enough: float = math.inf) -> None:
         self.problem, self.bound, self._enough = problem, bound, enough
         self.design: Design | None = None
@@ -35,7 +32,7 @@ class Incumbent:
         """The least worth that would be an improvement."""
         if self.problem.aim == "maximin":
             return -1 / max(self.score + PROVED / 2, LOWEST_RHO)
-        if self.design is None:  # Below any design's worth, yet finite for the solver.
+        if self.score == -math.inf:  # Below any design's worth, yet finite for the solver.
             return -2 * float((self.problem.q / self.problem.w).max())
         return self.score + (0.999 if self.problem.aim == "step" else PROVED / 2)
 
@@ -73,25 +70,7 @@ class Incumbent:
             self.offer(with_best_levels(self.problem, campaign, served))
 
 
-class TieBreak(Incumbent):
-    """Among step designs that satisfy as many, the fewest votes give the highest lowest rho."""
-
-    def __init__(self, best: Incumbent) -> None:
-        super().__init__(best.problem, math.inf)
-        self.design, self.score, self.satisfied = best.design, best.score, best.score
-
-    @property
-    def cutoff(self) -> float:
-        assert self.design is not None
-        return PROVED - self.problem.gamma / _preference(self.problem, self.design)[0]
-
-    def limit(self, worth: float) -> None:
-        """No bound is reported on a tie."""
-
-
 def _preference(problem: Problem, design: Design) -> tuple[float, int, int]:
     """Between equal scores: step's lowest satisfied rho, then fewest left out, then campaigns."""
-    lowest = 0.0
-    if problem.aim == "step" and (served := problem.gain(design.level) > 0).any():
-        lowest = round(float((design.level[served] / problem.beta[served]).min()), 10)
+    lowest = round(design.lowest_satisfied(problem), 10) if problem.aim == "step" else 0.0
     return lowest, int((design.level[problem.wanted] > 0).sum()), -len(design.levels)

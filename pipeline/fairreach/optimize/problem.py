@@ -155,6 +155,11 @@ class Design:
         spend = self.spend(problem)
         return spend / float(spend.sum())
 
+    def lowest_satisfied(self, problem: Problem) -> float:
+        """The lowest rho among those that step counts, which breaks its ties."""
+        served = problem.gain(self.level) > 0
+        return float(min(self.level[served] / problem.beta[served], default=0))
+
     def score(self, problem: Problem) -> float:
         """The aim's value, turned so that higher is better. For tvd it is 1 - the distance."""
         if problem.aim == "maximin":

@@ -30,8 +30,7 @@ class SlotProgram(Program):
         self.placed = self.variables(len(self.slot), whole=exact)
         # Scaling up to one vote loses nothing, so fewer will do where no limit needs more.
         needs_one = self.problem.aim == "cost" or self.problem.limits.min_share > 0
-        fewest = float(needs_one and best.satisfied is None)
-        self.votes = self.variables(1, fewest, best.most_votes * (1 + TOLERANCE / 2))
+        self.votes = self.variables(1, needs_one, best.most_votes * (1 + TOLERANCE / 2))
         self.spend = self.variables(1, 0, slots.spend[1])
         self._assign()
         self._blend()
@@ -39,9 +38,6 @@ class SlotProgram(Program):
         self._limit_audiences()
         self._limit_budgets()
         self.aim, self.worth = self._aim()
-        if best.satisfied is not None:
-            self.add(self.rows(1, best.satisfied), self.aim, self.worth)
-            self.aim, self.worth = self.votes, -np.ones(1)
 
     def skimps(self, values: Floats) -> bool:
         """Whether the relaxation gives some campaign less than its least share of the spend."""

@@ -42,7 +42,7 @@ class Slots:
         # Otherwise campaigns at one level merge, and all levels but one lie at cuts.
         room = problem.k if tied or limits.contiguous else 1
         prices = problem.q / problem.w
-        least_spend = float(prices.min()) * 1e-3 if limits.min_share else 0.0
+        least_spend = float(prices.min()) if limits.min_share else 0.0
         spend = (least_spend, votes * min(problem.cap, float(prices.max())) * (1 + TOLERANCE))
         return cls(low, high, room, allowed, votes, spend).only(allowed)
 

@@ -9,11 +9,13 @@ import numpy as np
 from fairreach.optimize import paper, starts, subsets
 from fairreach.optimize.check import Limit, Outcome, project
 from fairreach.optimize.exhaust import exhaust
-from fairreach.optimize.incumbent import LOWEST_RHO, Incumbent, TieBreak
+from fairreach.optimize.incumbent import LOWEST_RHO, Incumbent
 from fairreach.optimize.problem import NONE, TOLERANCE, Design, Problem
 from fairreach.optimize.runs import maximin
 from fairreach.optimize.search import search
 from fairreach.optimize.step import step
+
+_TIE_ROUNDS = 10
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,8 @@ def solve(problem: Problem, effort: float = 1.0) -> Solution:
     design = best.design
     if problem.aim == "maximin" and best.score < problem.limits.floor * (1 - TOLERANCE):
         design = _within_reach(problem, effort, best)
-    if design is None:  # Someone must be left out, so all designs tie at 0.
+    if design is None:  # Someone must be left out, so all designs, if there are any, tie at 0.
+        _within_reach(problem, effort)
         design = _best(replace(problem, aim="linear"), effort).design
     assert design is not None
     outcome = _checked(problem, design)
@@ -99,7 +102,7 @@ def _best(problem: Problem, effort: float, enough: float = math.inf) -> Incumben
     if not best.done:
         search(best, effort)
     if small and problem.aim == "step" and best.score:
-        best.offer(_break_ties(best, effort))
+        _break_ties(best, effort)
     if problem.aim not in ("maximin", "cost"):
         _take_in_the_left_out(best)
     return best
@@ -117,11 +120,21 @@ def _reach_everyone(best: Incumbent, effort: float) -> None:
         best.limit(-math.inf)
 
 
-def _break_ties(best: Incumbent, effort: float) -> Design | None:
-    if best.score == best.problem.wanted.sum():
-        return _fairest(best.problem, effort).design
-    search(tied := TieBreak(best), effort / 10)
-    return tied.design
+def _break_ties(best: Incumbent, effort: float) -> None:
+    """Raise gamma past the lowest satisfied rho for as long as the count can be kept."""
+    problem = best.problem
+    if best.score == problem.wanted.sum():
+        best.offer(_fairest(problem, effort).design)
+        return
+    for _ in range(_TIE_ROUNDS):
+        assert best.design is not None
+        higher = replace(problem, gamma=best.design.lowest_satisfied(problem) * (1 + 1e-6))
+        rival = Incumbent(higher, best.score)
+        rival.score = best.score - 1
+        exhaust(rival, effort / _TIE_ROUNDS)
+        if rival.design is None:
+            return
+        best.offer(rival.design)
 
 
 def _take_in_the_left_out(best: Incumbent) -> None:

@@ -88,7 +88,9 @@ class Sweep(Record):
 def sweep_plans(table_path: str | PathLike[str], settings: Settings | None = None) -> Sweep:
     """Plan for each `sweep_k` and `sweep_gamma`, from a table as for `plan_campaigns`."""
     settings = settings or Settings()
-    return make_sweep(read_plan_table(Path(table_path)), settings, settings)
+    k = settings.k if settings.k in settings.sweep_k else max(settings.sweep_k)
+    goal = settings.model_copy(update={"k": k})
+    return make_sweep(read_plan_table(Path(table_path)), goal, settings)
 
 
 def make_sweep(table: DemographicTable, goal: Goal, grid: Grid) -> Sweep:
@@ -155,16 +157,17 @@ def _baseline(
 def _frontier(table: DemographicTable, goal: Goal, problem: Problem) -> tuple[FrontierPoint, ...]:
     """The fairest plan, and those under caps from one campaign's cost up to that plan's."""
 
-    def fairest(cap: float | None) -> list[Plan]:
+    def fairest(cap: float | None, effort: float) -> list[Plan]:
         update = {"objective": "maximin", "method": "best", "max_cost_per_vote": cap}
         try:
-            return [make_plan(table, goal.model_copy(update=update))]
+            return [make_plan(table, goal.model_copy(update={**update, "effort": effort}))]
         except NoPlanError:
             return []
 
-    plans = fairest(goal.max_cost_per_vote)
+    plans = fairest(goal.max_cost_per_vote, goal.effort)
     if plans and (extra := (plans[0].cost_per_vote or 0) - problem.unit_cost) > 0:
-        plans += [p for step in _FRONTIER_STEPS for p in fairest(problem.unit_cost + step * extra)]
+        for step in _FRONTIER_STEPS:  # A curve needs no proofs, which take most of the work.
+            plans += fairest(problem.unit_cost + step * extra, goal.effort / 5)
     points: list[FrontierPoint] = []
     for plan in sorted(plans, key=lambda plan: plan.cost_per_vote or 0):
         assert plan.cost_per_vote is not None
