@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fairreach.errors import InputError
+from fairreach.errors import FairreachWarning, InputError
 from fairreach.planning import make_plan
 from fairreach.results import evaluate_campaigns
 from fairreach.results.disclosure import showable
@@ -147,3 +147,13 @@ def test_no_small_cell_of_a_table_follows_from_what_is_shown(counts):
     for cell in np.eye(9)[(counts > 0) & (counts <= 10)]:
         assert np.linalg.matrix_rank([*known, cell]) > np.linalg.matrix_rank(known)
     assert (shown == set(figures)) == (not {3, 8} & {*counts})
+
+
+def test_a_word_that_several_titles_share_is_nobodys_campaign(pilot, write):
+    spend = write(
+        "ads.csv", ADS, "Spring campaign-1,2026-04-01,9,1", "Spring Lookalike,2026-04-01,9,1"
+    )
+    survey = survey_of(write, {("spring", "black"): 3, ("lookalike", "white"): 1})
+    with pytest.warns(FairreachWarning, match="line 2: its campaign fits more than one"):
+        campaigns, _, result = evaluate(pilot, spend=spend, survey=survey)
+    assert (campaigns["Spring Lookalike"].votes, result.responses.unknown_campaign) == (1, 3)

@@ -190,3 +190,12 @@ def test_no_output_repeats_a_persons_details(pilot, samples, write, tmp_path, co
     assert json.loads(as_json.stdout)["responses"]["unknown_campaign"] == 1
     written = (tmp_path / "out").read_text(encoding="utf-8")
     assert "secret" not in (screen.output + as_json.output + written).lower()
+
+
+def test_the_wrong_run_is_suspected_when_much_spend_is_off_the_lists(by_gender, samples):
+    with pytest.warns(FairreachWarning, match="Check that --run is the run that was live"):
+        learned = learn_rates(by_gender, None, Settings(**samples))
+    men_in_first = 41.35 + 39.57 + 75.15 + 62.36 + 41.5 + 76.53
+    women_in_second = 48.98 + 43.41 + 51.39 + 44.82 + 38.58 + 50.93
+    assert learned.spend.off_list == pytest.approx(men_in_first + women_in_second)
+    assert sum(rate.spend for rate in learned.rates) == pytest.approx(1200, abs=0.001)

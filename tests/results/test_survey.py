@@ -51,6 +51,7 @@ def test_votes_so_far_equal_a_plain_count_of_the_sample(samples):
             ",Black,25 to 34,Female",
         ),
         ("race,What is your age?,Should the voting age change?,gender", "black,30,Yes,f"),
+        ("date,race,age,gender", "2026-04-01,black,30,f", "Thanks to all who voted,,,"),
     ],
 )
 def test_common_shapes_work_unaided(write, lines):

@@ -54,7 +54,7 @@ def _show_intake(
     screen.heading(f"Votes: {responses.votes:,} finished responses")
     notes = {
         "Came without an ad": responses.organic,
-        "From a campaign that is in neither the runs nor the exports": responses.unknown_campaign,
+        "From a campaign that was not found in the runs or the exports": responses.unknown_campaign,
         "From a group that is not on its campaign's list, so in no rate": strays,
         "With an answer that fits no group, so in no group's rate or share": responses.no_group,
         "Not counted, because unfinished": responses.unfinished,

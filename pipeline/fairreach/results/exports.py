@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,7 +15,6 @@ from fairreach.errors import InputError, warn
 from fairreach.groups import OLDEST_AGE
 from fairreach.results.dates import Calendar, assumed_order
 from fairreach.tables.delimited import Row
-from fairreach.tables.headers import header_key
 from fairreach.tables.labels import age_range, gender_of
 from fairreach.tables.read import read_table
 from fairreach.tables.table import Table
@@ -126,7 +126,8 @@ def _is_footnote(row: Row) -> bool:
 
 
 def _level(cell: str) -> str:
-    return "" if header_key(cell) in ("", "all", "total") else " ".join(cell.split())
+    text = unicodedata.normalize("NFC", " ".join(cell.split()))
+    return "" if text.lower() in ("", "-", "all", "total") else text
 
 
 @dataclass(frozen=True)

@@ -52,7 +52,7 @@ class SurveyIntake(Record):
     organic: int
     """Votes that name no campaign."""
     unknown_campaign: int
-    """Votes that name a campaign that is in neither the runs nor the exports."""
+    """Votes whose campaign is none of those in the runs or the exports, or could be several."""
     no_group: int
     """Votes with an answer that fits no group. They count toward no group's rate or share."""
     unfit_answers: tuple[UnfitAnswer, ...]

@@ -21,6 +21,8 @@ from fairreach.settings import Settings
 from fairreach.tables.labels import age_range
 from fairreach.tables.table import listed, quoted
 
+# Some spend always strays, since the platform guesses ages and phones are shared.
+_MOST_OFF_LIST = 0.25
 _CONTACT_DETAILS = re.compile(r"@|(?:[0-9]\W*){7}")
 
 
@@ -78,6 +80,11 @@ def open_ledger(runs: RunPaths, settings: Settings) -> Ledger:
     accounts = books.in_order()
     _warn_of_gaps(accounts)
     spend = _spend_intake(accounts, exported, history.scheme)
+    if spend.off_list > _MOST_OFF_LIST * (spend.total - spend.other_campaigns):
+        warn(
+            f"${spend.off_list:,.2f} reached ages or genders that are not on the campaigns' lists. "
+            "Check that --run is the run that was live, and that Advantage+ audience is off."
+        )
     return Ledger(history, accounts, survey, spend, _survey_intake(survey, unknown))
 
 
@@ -94,21 +101,27 @@ class _Books:
                 self._account(name, row.period, row.file).daily_rows.append(row)
 
     def enter_votes(self, votes: list[Response]) -> int:
-        """Returns how many name a campaign that nothing else knows."""
-        others = [name for name, _ in self.accounts if name not in self.history.names]
-        meant = cache(lambda text: names_meant(text, self.history.names, others))
-        unknown = 0
+        """Returns how many name a campaign that cannot be told."""
+        ours = self.history.names
+        others = {name for name, _ in self.accounts if name not in ours}
+        # Words that our own campaigns' titles share, such as "spring", single out no other.
+        titles = {
+            row.campaign for one in self.accounts.values() if one.audience for row in one.rows
+        }
+        meant = cache(lambda text: names_meant(text, ours, others, titles))
+        if vague := [vote for vote in votes if len(meant(vote.campaign)) > 1]:
+            warn(
+                f"{vague[0].where}: its campaign fits more than one name in the exports, so the "
+                f"vote went to none. Votes like it: {len(vague):,}. Give the whole name there."
+            )
+        known, unknown = {*ours, *others, COMPLEMENT}, 0
         for vote in votes:
             names = meant(vote.campaign)
-            if len(names) > 1:
-                raise InputError(
-                    f"{vote.where}: its campaign could be {' or '.join(map(quoted, names[:3]))}. "
-                    "Put the one campaign's whole name in that column."
-                )
-            if names:
+            if len(names) == 1 and names[0] in known:
                 period = Period(vote.day, vote.day) if vote.day else UNDATED
                 self._account(names[0], period, vote.where).responses.append(vote)
-            unknown += bool(vote.campaign) and not names
+            elif vote.campaign:
+                unknown += 1
         return unknown
 
     def in_order(self) -> list[Account]:

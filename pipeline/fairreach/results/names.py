@@ -59,11 +59,17 @@ def _refuse_mixed_levels(named: dict[str, list[SpendRow]]) -> None:
                 )
 
 
-def names_meant(text: str, ours: Collection[str], others: Collection[str]) -> list[str]:
-    """The campaigns that a link's parameter or a setting could mean: one, if all is well."""
+def names_meant(
+    text: str, ours: Collection[str], others: Collection[str], titles: Collection[str] = ()
+) -> list[str]:
+    """The campaigns that a link's parameter or a setting could mean: one, if all is well.
+
+    Part of a name will do, unless another of the names or `titles` has that part too.
+    """
     text = unquote_plus(text)
     if found := _ours(text, ours):
         return sorted(found)
     key = header_key(text)
     same = [name for name in others if header_key(name) == key]
-    return same or [name for name in others if key and f"_{key}_" in f"_{header_key(name)}_"]
+    every = {*others, *titles}
+    return sorted(same or (name for name in every if key and f"_{key}_" in f"_{header_key(name)}_"))

@@ -110,7 +110,13 @@ def _read_file(path: Path, answers: Answers, dates_matter: bool) -> ResponseFile
             where=table.where(row.line),
         )
 
-    return ResponseFile(table.name, [*map(response, form.rows)], bool(columns["campaign"]))
+    def is_note(row: Row) -> bool:
+        """A lone cell that is no answer, campaign or day."""
+        said = any(cell(row, role) for role in ("campaign", "ethnicity", *DIMENSIONS))
+        return not said and sum(map(bool, row.cells)) == 1 and not calendar.day(cell(row, "date"))
+
+    responses = [response(row) for row in form.rows if not is_note(row)]
+    return ResponseFile(table.name, responses, bool(columns["campaign"]))
 
 
 def _find_columns(form: Form) -> dict[str, Sequence[int]]:
