@@ -103,6 +103,12 @@ def test_a_limit_that_no_whole_cents_can_meet_is_owned_up_to():
     assert any("below --floor" in note for note in plan.notes)
 
 
+def test_a_cent_that_upsets_the_projection_is_owned_up_to():
+    plan = make_plan(table([1000, 1000], [1, 1e-6]), goal())
+    assert cents(plan) == [1, 9999]
+    assert any("move 49% of the votes" in note for note in plan.notes)
+
+
 def test_a_tiny_budget_pays_for_fewer_campaigns():
     assert cents(make_plan(table(), goal(budget=0.02))) == [1, 1]
 
@@ -120,6 +126,7 @@ def test_a_tiny_budget_pays_for_fewer_campaigns():
         ({"min_daily_budget": 95, "complement_share": 0.1}, "min_daily_budget"),
         ({"method": "paper", "objective": "tvd", "min_audience": 90_000}, "min_audience"),
         ({"method": "paper", "objective": "step", "max_cost_per_vote": 20}, "max_cost_per_vote"),
+        ({"method": "paper", "objective": "linear", "min_daily_budget": 40}, "min_daily_budget"),
         ({"method": "paper", "objective": "linear", "floor": 0.99}, "floor"),
         ({"method": "paper", "objective": "linear", "min_daily_budget": 24}, "min_daily_budget"),
     ],

@@ -105,17 +105,17 @@ class _Tree:
         return self.solver.solve(self.work, self.best.cutoff)
 
     def _children(self, node: _Node, values: Floats, bound: float) -> Iterator[_Node]:
+        count = values[self.program.opened].cumsum()
+        homes = np.searchsorted(count, np.arange(len(node.first)) + 0.5)
+        if self.work.left < self.next_guess:
+            self._settle(homes)
         (low, high), spend = node.spend, float(values[self.program.spend][0])
         if spend > 1.03 * low and self.program.skimps(values):
             middle = max(math.sqrt(low * spend), spend / 1.3)
             yield from (replace(node, spend=part) for part in ((low, middle), (middle, high)))
             return
-        count = values[self.program.opened].cumsum()
-        homes = np.searchsorted(count, np.arange(len(node.first)) + 0.5)
         doubt = np.abs(count - count.round())
         if doubt.max() > _WHOLE:
-            if self.work.left < self.next_guess:
-                self._settle(homes)
             j = int(np.bincount(count.clip(0).astype(np.int64), doubt).argmax())
             cuts = np.flatnonzero((doubt > _WHOLE / len(count)) & (count // 1 == j))
             cut = int(cuts[len(cuts) // 2])

@@ -43,6 +43,8 @@ class UnreachableError(Exception):
 
 def solve(problem: Problem, effort: float = 1.0) -> Solution:
     """The limits must allow one campaign for everyone, the floor and the cost cap aside."""
+    if share := problem.limits.min_share:
+        problem = replace(problem, k=min(problem.k, int(1 / share + TOLERANCE)))
     best = _fairest(problem, effort) if problem.aim == "maximin" else _best(problem, effort)
     design = best.design
     if problem.aim == "maximin" and best.score < problem.limits.floor * (1 - TOLERANCE):

@@ -38,7 +38,8 @@ def write_down(request: Request, draft: Draft, by: Dimension | None) -> Plan:
     cents = apportion(draft.shares, request.cents, request.least_cents)
     if outcome:
         cents = keep_limits(outcome, cents, request.least_cents)
-        notes += rounding_notes(project(outcome.problem, outcome.campaign, cents.astype(float)))
+        paid = project(outcome.problem, outcome.campaign, cents.astype(float))
+        notes += rounding_notes(outcome, paid)
     campaigns = _campaigns(request, draft, cents)
     demographics = _demographics(request, outcome, campaigns)
     if table.size is None:

@@ -82,9 +82,15 @@ def custom_notes(request: Request) -> Iterator[str]:
     yield from _unused(request.goal, ("objective", "gamma", "effort"), "when f is given")
 
 
-def rounding_notes(paid: Outcome) -> Iterator[str]:
-    """Own up where the unrounded shares meet a limit and whole cents do not."""
+def rounding_notes(exact: Outcome, paid: Outcome) -> Iterator[str]:
+    """Own up where the unrounded shares promise what whole cents do not keep."""
     advice = "A larger --budget or a slightly looser limit would close the gap."
+    if (moved := abs(paid.votes - exact.votes).sum() / 2) > 0.01:
+        yield (
+            f"Rounded to cents, the budgets move {moved:.0%} of the votes to other groups than "
+            "projected, because a campaign needs only a few cents or less. Raise --budget, or "
+            "set --min-daily-budget."
+        )
     if "floor" in paid.broken:
         yield (
             f"Rounded to cents, the budgets give one group {paid.lowest_rho:.3%} of its fair "

@@ -67,8 +67,8 @@ class Request:
 
     @property
     def k(self) -> int:
-        """The most audiences that the goal allows and the budget can pay for."""
-        return min(self.goal.k, self.cents // self.least_cents)
+        """The most audiences that the goal allows and that can each get a cent."""
+        return min(self.goal.k, self.cents // self.split)
 
     @cached_property
     def chains(self) -> list[list[int]]:
