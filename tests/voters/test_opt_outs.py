@@ -13,6 +13,7 @@ ROWS = [
     "content",
     [
         b"ncid\nzz000001\n",
+        "first,last,zip\nMáry,Munoz,27701\n".encode(),
         b"Phone Number\n(919) 555-0101\n",
         b"Home phone,Cell\n,+1 919.555.0101 x12\n",
         "First Name;Last Name;ZIP Code\nMary;Muñoz;27701-1234\n".encode("cp1252"),

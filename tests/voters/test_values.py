@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fairreach.voters import phones, values
-from fairreach.voters.lines import Bitmap
+from fairreach.voters.bitmap import Bitmap
 from tests.voters import reference
 
 
@@ -29,6 +29,31 @@ def test_bulk_validation_equals_the_library():
     assert 0.2 < np.mean([*map(bool, found)]) < 0.8
 
 
+def test_numbers_as_spreadsheets_format_them():
+    years = [
+        "1980",
+        "1,980",
+        "1.980",
+        "1980.000",
+        "\uff11980",
+        "2,000",
+        "46.000",
+        "46,0",
+        "46.5",
+        "x",
+    ]
+    assert values.whole_number(pl.Series(years)).to_list() == [
+        *[1980] * 5,
+        2000,
+        46,
+        46,
+        None,
+        None,
+    ]
+    codes = ["27701.0", "27,701", "27\xa0701", "27701-1234", "2770", "00000"]
+    assert values.zip5(pl.Series(codes)).to_list() == [*["27701"] * 4, None, None]
+
+
 def test_phones_as_people_type_them():
     same = ["(919) 555-0123", "1-919-555-0123", "+19195550123", "9195550123.0", "919.555.0123"]
     same += ["9.195550123E+09", "1.9195550123e10", "919 555 0123 ext. 4", "9,195,550,123"]
@@ -48,7 +73,8 @@ def test_names_keep_their_letters_only(names):
 @given(st.integers(0, 2**32), st.integers(1, 700), st.sampled_from([0.01, 0.3, 1]))
 def test_the_bitmap_agrees_with_plain_counting(seed, size, density):
     mask = np.random.default_rng(seed).random(size) < density
-    bitmap, ones = Bitmap.of(mask), np.flatnonzero(mask).tolist()
-    assert bitmap.positions().tolist() == bitmap.sparse_positions().tolist() == ones
+    (bitmap,), ones = Bitmap.of(mask.view(np.uint8), 1), np.flatnonzero(mask).tolist()
+    assert bitmap.positions(0, size).tolist() == bitmap.sparse_positions().tolist() == ones
     assert bitmap.select(np.arange(len(ones))).tolist() == ones
+    assert bitmap.following(np.array(ones[:-1], np.int64)).tolist() == ones[1:]
     assert bitmap.rank(np.arange(size)).tolist() == (np.cumsum(mask) - mask).tolist()

@@ -74,7 +74,7 @@ def _show_run(screen: Screen, result: "Run", *, out: Path, follows: bool) -> Non
             f"In Ads Manager, upload the {which} in {out / 'upload'} as customer lists. "
             "Do not save them from Excel.",
             "Give each list its own campaign and the daily budget above, with Advantage+ audience "
-            "off. The report has every step.",
+            "off. Start at the beginning of a day, and note that day. The report has every step.",
             "After about a week, export the spend by age and gender, and your survey. "
             "`fairreach learn` turns them into the rates for the next run.",
         ],

@@ -5,9 +5,9 @@ import zlib
 from pathlib import Path
 
 from fairreach.progress import Progress
+from fairreach.voters.source import MAX_UNPACKED_BYTES
 
 ZIP_START = b"PK\x03\x04"
-_LARGEST_UNPACKED = 64 * 10**9
 _CHUNK = 1 << 20
 # What zipfile raises for a damaged directory, stream, checksum, flag or offset.
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError)
@@ -26,7 +26,7 @@ def is_intact(path: Path, progress: Progress) -> bool:
 def _read_through(archive: zipfile.ZipFile, progress: Progress) -> bool:
     members = archive.infolist()
     total, done = sum(member.file_size for member in members), 0
-    if not 0 < total <= _LARGEST_UNPACKED:
+    if not 0 < total <= MAX_UNPACKED_BYTES:
         return False
     for member in members:
         with archive.open(member) as text:

@@ -9,63 +9,12 @@ from functools import cached_property
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
+from fairreach.voters.bitmap import Bitmap, Indices
 from fairreach.voters.dialect import Dialect
 from fairreach.voters.source import Mask
 
-Indices = NDArray[np.int64]
-_ONE = np.uint64(1)
-
-
-class Bitmap:
-    """A mask packed into 64-bit words."""
-
-    def __init__(self, words: NDArray[np.uint64]) -> None:
-        self.words = words
-
-    @classmethod
-    def of(cls, mask: Mask) -> "Bitmap":
-        packed = np.packbits(mask, bitorder="little")
-        return cls(np.concatenate([packed, np.zeros(-len(packed) % 8, np.uint8)]).view("<u8"))
-
-    @cached_property
-    def _before(self) -> Indices:
-        """How many bits are set before each word."""
-        counts = np.bitwise_count(self.words)
-        return np.cumsum(counts, dtype=np.int64) - counts
-
-    def positions(self) -> Indices:
-        return np.flatnonzero(
-            np.unpackbits(self.words.view(np.uint8), bitorder="little").view(bool)
-        )
-
-    def sparse_positions(self) -> Indices:
-        """The same as `positions`, and faster when most words are empty."""
-        octets = self.words.view(np.uint8)
-        used = np.flatnonzero(octets != 0)
-        bits = np.flatnonzero(np.unpackbits(octets[used], bitorder="little").view(bool))
-        positions: Indices = (used[bits >> 3] << 3) + (bits & 7)
-        return positions
-
-    def rank(self, positions: Indices) -> Indices:
-        """How many bits are set before each position."""
-        below = (_ONE << (positions & 63).astype(np.uint64)) - _ONE
-        at = positions >> 6
-        ranks: Indices = self._before[at] + np.bitwise_count(self.words[at] & below)
-        return ranks
-
-    def select(self, ranks: Indices) -> Indices:
-        """The position of the set bit of each rank."""
-        at = np.searchsorted(self._before, ranks, side="right") - 1
-        words, left = self.words[at], (ranks - self._before[at]).astype(np.uint8)
-        bit = np.zeros(len(ranks), np.uint8)
-        for half in (32, 16, 8, 4, 2, 1):
-            ones = np.bitwise_count((words >> bit) & np.uint64((1 << half) - 1))
-            higher = ones <= left
-            left -= ones * higher
-            bit += np.uint8(half) * higher
-        return (at << 6) + bit
+_ROWS_SPLIT_AT_ONCE = 2000  # Their text and marks fit in the processor's cache.
 
 
 class Lines:
@@ -74,29 +23,30 @@ class Lines:
     def __init__(self, text: bytes, dialect: Dialect) -> None:
         self._text, self._dialect = text, dialect
         self._bytes = np.frombuffer(text, np.uint8, text.rindex(b"\n") + 1)
-        feeds = Bitmap.of(self._bytes == ord("\n"))
+        feeds, separators = Bitmap.of(self._bytes, ord("\n"), ord(dialect.separator))
         self._feeds = feeds.sparse_positions()
         self.lengths = np.diff(self._feeds) - 1
-        separators, balanced = self._separators()
-        self._marks = Bitmap(feeds.words | Bitmap.of(separators).words)
-        ranks = self._marks.rank(self._feeds)
         self.blank = self._blank_or_header()
-        self.regular: Mask = (np.diff(ranks) == dialect.width) & balanced & ~self.blank
-        self._first_marks = ranks[:-1][self.regular]
+        self.regular: Mask = ~self.blank
+        # The state leaves inner quotes bare and tabs out of cells, so its quotes are ignored.
+        if dialect.separator != "\t" and b'"' in text:
+            quoted, balanced = self._quoted()
+            separators.words &= ~quoted.words
+            self.regular &= balanced
+        self._marks = Bitmap(feeds.words | separators.words)
+        ranks = self._marks.rank(self._feeds)
+        self.regular &= np.diff(ranks) == dialect.width
+        self._first_marks = ranks[:-1]
 
     def line(self, index: int) -> bytes:
         return self._text[self._feeds[index] + 1 : self._feeds[index + 1]]
 
-    def _separators(self) -> tuple[Mask, Mask]:
-        """The bytes that separate cells, and the lines whose quotes pair up."""
-        separators = self._bytes == ord(self._dialect.separator)
-        # The state leaves inner quotes bare and tabs out of cells, so its quotes are ignored.
-        if self._dialect.separator == "\t" or b'"' not in self._text:
-            return separators, np.ones(len(self.lengths), bool)
-        quotes = self._bytes == ord('"')
-        balanced = np.diff(Bitmap.of(quotes).rank(self._feeds)) % 2 == 0
+    def _quoted(self) -> tuple[Bitmap, Mask]:
+        """The bytes between quotes, and the lines whose quotes pair up."""
+        (bitmap,), quotes = Bitmap.of(self._bytes, ord('"')), self._bytes == ord('"')
+        balanced = np.diff(bitmap.rank(self._feeds)) % 2 == 0
         quotes[self._feeds[1:][~balanced]] = True  # Keeps one line's fault out of the next.
-        return separators & ~np.logical_xor.accumulate(quotes), balanced
+        return Bitmap.of(np.logical_xor.accumulate(quotes).view(np.uint8), 1)[0], balanced
 
     def _blank_or_header(self) -> Mask:
         """Lines that hold no voter. Joined files repeat the header."""
@@ -114,24 +64,34 @@ class Lines:
         found[alike] |= np.array([self.line(i).rstrip(b"\r").endswith(header) for i in alike], bool)
         return found
 
-    @property
+    @cached_property
     def rows(self) -> int:
-        return len(self._first_marks)
+        return int(np.count_nonzero(self.regular))
 
     def column(self, name: str) -> pa.Array:
-        ranks = np.repeat(self._first_marks + self._dialect.positions[name], 2)
-        ranks[1::2] += 1
-        return self._cells(self._marks.select(ranks), np.arange(0, len(ranks), 2))
+        starts = self._marks.select(self._first_marks[self.regular] + self._dialect.positions[name])
+        marks = np.column_stack([starts, self._marks.following(starts)]).ravel()
+        return self._cells(0, marks, np.arange(0, len(marks), 2))
 
     def select(self, keep: Mask | None) -> pa.Table:
-        first = self._first_marks if keep is None else self._first_marks[keep]
-        marks = self._marks.positions()
-        positions = self._dialect.positions.items()
-        return pa.table({name: self._cells(marks, first + at) for name, at in positions})
+        lines = np.flatnonzero(self.regular)
+        lines = lines if keep is None else lines[keep]
+        parts = np.array_split(lines, len(lines) // _ROWS_SPLIT_AT_ONCE + 1)
+        return pa.Table.from_batches(map(self._split, parts))
 
-    def _cells(self, marks: Indices, wanted: Indices) -> pa.Array:
+    def _split(self, lines: Indices) -> pa.RecordBatch:
+        start, stop = self._feeds[lines[0]] & ~7, self._feeds[lines[-1] + 1]
+        marks, positions = self._marks.positions(start, stop), self._dialect.positions
+        first = self._first_marks[lines]
+        first += np.searchsorted(marks, self._feeds[lines[0]] - start) - first[0]
+        cells = self._cells(start, marks, np.add.outer([*positions.values()], first).ravel())
+        columns = [cells.slice(at * len(lines), len(lines)) for at in range(len(positions))]
+        return pa.RecordBatch.from_arrays(columns, [*positions])
+
+    def _cells(self, start: int, marks: Indices, wanted: Indices) -> pa.Array:
         """Viewed as offsets, the marks cut the text into cells without copying it."""
-        buffers = [None, pa.py_buffer(marks), pa.py_buffer(self._text)]
-        cells = pa.Array.from_buffers(pa.large_binary(), len(marks) - 1, buffers).take(wanted)
+        buffers = [None, pa.py_buffer(marks), pa.py_buffer(self._bytes[start:])]
+        cells = pa.Array.from_buffers(pa.large_binary(), len(marks) - 1, buffers)
+        cells = pc.take(cells, wanted, boundscheck=False)
         # Each cell begins with its mark. A tab can stay, since padding is trimmed later.
         return cells if self._dialect.separator == "\t" else pc.binary_slice(cells, 1, 1 << 30)

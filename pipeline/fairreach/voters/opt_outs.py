@@ -45,7 +45,7 @@ class OptOuts:
         theirs = {
             "ncid": pl.col("ncid"),
             "phone": pl.col("phone").cast(pl.String),
-            "name": pl.concat_str("zip", "fn", "ln"),
+            "name": _unaccented(pl.concat_str("zip", "fn", "ln")),
         }
         out = pl.repeat(False, voters.height, eager=True)
         matched: set[int] = set()
@@ -96,14 +96,23 @@ def _keys(table: Table) -> pl.DataFrame:
     ]
     names += [reading for column in cells("name") for reading in _readings(column)]
     found += [("name", values.zip5(z) + values.letters(n)) for z in cells("zip") for n in names]
-    keys = pl.concat(
-        pl.DataFrame({"entry": range(len(rows)), "kind": kind, "key": key}, schema=_SCHEMA)
-        for kind, key in found
-    ).drop_nulls()
+    keys = (
+        pl.concat(
+            pl.DataFrame({"entry": range(len(rows)), "kind": kind, "key": key}, schema=_SCHEMA)
+            for kind, key in found
+        )
+        .drop_nulls()
+        .with_columns(_unaccented(pl.col("key")))
+    )
     for at in sorted({*range(len(rows))} - {*keys["entry"]}):
         table.problem(rows[at], "this entry cannot be matched. Give ncid, phone, or name and ZIP.")
     table.check()
     return keys
+
+
+def _unaccented(keys: pl.Expr) -> pl.Expr:
+    """People type accents that their registration lacks, and the reverse."""
+    return keys.str.normalize("NFD").str.replace_all(r"\p{M}", "")
 
 
 def _with_and_without_suffix(columns: Iterable[pl.Series]) -> Iterator[pl.Series]:

@@ -18,6 +18,7 @@ def ten_digits(cells: pl.Series) -> pl.Series:
     messy = cells.str.contains(r"^[0-9]{10}$").not_().arg_true()
     digits = (
         cells.gather(messy)
+        .str.normalize("NFKC")
         .str.replace(r"^([0-9])[.,]([0-9]{9})0*[eE]\+?0*9$", "$1$2")  # No digit was lost.
         .str.replace(r"^([0-9])[.,]([0-9]{10})0*[eE]\+?0*10$", "$1$2")
         .str.replace(rf"{_SCIENTIFIC}|^\+ ?[02-9].*", "")

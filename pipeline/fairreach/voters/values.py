@@ -59,13 +59,16 @@ def city(names: pl.Series) -> pl.Series:
 
 def zip5(codes: pl.Series) -> pl.Series:
     """The first five digits, also of `27701.0`, `27,701` and `27701-1234`."""
-    first = codes.str.replace(r"^([0-9]{2})[,. \u00a0]([0-9]{3})\b", "$1$2").str.extract(
-        r"^([0-9]{5})"
-    )
+    first = _ungrouped(codes).str.extract(r"^([0-9]{5})")
     return first.set(first == "00000", None)
 
 
 def whole_number(cells: pl.Series) -> pl.Series:
     """An age or a year, also as `1980.0` or `1,980`."""
-    ungrouped = cells.str.replace(r"^([12])[,. \u00a0]([0-9]{3})\b", "$1$2")
-    return ungrouped.str.extract(r"^0*([0-9]{1,4})(?:[.,]0*)?$").cast(pl.Int16)
+    return _ungrouped(cells).str.extract(r"^0*([0-9]{1,4})(?:[.,]0*)?$").cast(pl.Int16)
+
+
+def _ungrouped(cells: pl.Series) -> pl.Series:
+    """Without a thousands mark. No age, year or ZIP code ends in 000 but the year 2000."""
+    grouped = r"^(2)[,. ](000)$|^([0-9]{1,2})[,. ]([1-9][0-9]{2}|0[1-9][0-9]|00[1-9])\b"
+    return cells.str.normalize("NFKC").str.replace(grouped, "$1$2$3$4")
