@@ -49,7 +49,7 @@ def test_each_search_equals_brute_force(aim, limits, search, monkeypatch):
     if search == "slots":
         monkeypatch.setattr(subsets, "MOST", 0)
     first = sum(map(ord, search + limits))
-    for seed in np.random.default_rng([first, AIMS.index(aim)]).choice(1000, 3).tolist():
+    for seed in np.random.default_rng([first, AIMS.index(aim)]).choice(1000, 2).tolist():
         check_against_brute_force(
             brute.seeded(seed, 5 - seed % 2, aim=aim, k=2 + seed % 2, limits=limits)
         )

@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 
 import pytest
 from click.testing import CliRunner
@@ -43,6 +44,20 @@ def test_a_plan_that_follows_another_says_what_to_upload(capsys):
     first, second = (line for line in capsys.readouterr().out.splitlines() if "campaign-" in line)
     assert "upload again" in first
     assert "budget only" in second
+
+
+def test_the_worked_example_in_the_docs_is_current(fixtures, tmp_path):
+    page = (fixtures.parent / "docs/method.md").read_text(encoding="utf-8")
+    path = written(tmp_path, *re.findall(r"^    ([A-D],.*)$", page, re.MULTILINE))
+    rows = re.findall(
+        r"^\| (?:`(.*)`|no other option) \| ([A-D, ]+) \| (.*) \| (.*) \|$", page, re.M
+    )
+    assert len(rows) == 5
+    for flags, campaigns, rhos, cost in rows:
+        plan = json.loads(run("plan", path, "-k", 2, *flags.split(), "--json").stdout)
+        assert campaigns == ", ".join("".join(c["demographics"]) for c in plan["campaigns"])
+        assert rhos == ", ".join(f"{row['rho']:.0%}" for row in plan["demographics"])
+        assert cost == f"${plan['cost_per_vote']:.2f}"
 
 
 def test_no_plan_exits_1_with_the_nearest_value(fixtures):

@@ -15,7 +15,7 @@ from fairreach.optimize.runs import maximin
 from fairreach.optimize.search import search
 from fairreach.optimize.step import step
 
-_TIE_ROUNDS = 10
+_TIE_ROUNDS = 6
 
 
 @dataclass(frozen=True)
@@ -133,7 +133,7 @@ def _break_ties(best: Incumbent, effort: float) -> None:
         higher = replace(problem, gamma=best.design.lowest_satisfied(problem) * (1 + 1e-6))
         rival = Incumbent(higher, best.score)
         rival.score = best.score - 1
-        exhaust(rival, effort / _TIE_ROUNDS)
+        exhaust(rival, effort / 20)
         if rival.design is None:
             return
         best.offer(rival.design)
