@@ -1,5 +1,5 @@
 """`python -m fairreach`."""
 
-from fairreach.cli import main
+from fairreach.cli import start
 
-main()
+start()

@@ -1,9 +1,9 @@
-"""Working on several files at once, with progress, and stopping promptly on Ctrl-C or a failure."""
+"""Array work on several threads, in order, and stopping promptly on Ctrl-C or a failure."""
 
-import os
 import threading
-from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecutor, wait
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_EXCEPTION, CancelledError, Future, ThreadPoolExecutor, wait
 from functools import partial
 from typing import TypeVar
 
@@ -12,7 +12,23 @@ from fairreach.progress import Progress
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 
-_MOST_THREADS = 4
+# More than two cores need, so that they stay busy while a thread waits for the interpreter.
+# It is the same on every machine, since each thread holds its job's memory.
+_THREADS = 4
+
+
+def in_order(
+    work: Callable[[Job], Result], jobs: Iterable[Job], ahead: int = _THREADS
+) -> Iterator[Result]:
+    """Like `map`, with up to `ahead` jobs under way at a time."""
+    started: deque[Future[Result]] = deque()
+    with ThreadPoolExecutor(ahead) as pool:
+        for job in jobs:
+            if len(started) == ahead:
+                yield started.popleft().result()
+            started.append(pool.submit(work, job))
+        while started:
+            yield started.popleft().result()
 
 
 def in_parallel(
@@ -30,7 +46,7 @@ def in_parallel(
             raise CancelledError
         done[job] += amount
 
-    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
+    pool = ThreadPoolExecutor(_THREADS)
     try:
         largest_first = sorted(range(len(jobs)), key=lambda at: -sizes[at])
         futures = {at: pool.submit(work, jobs[at], partial(advance, at)) for at in largest_first}

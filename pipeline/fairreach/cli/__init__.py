@@ -1,6 +1,8 @@
 """The `fairreach` command. Each subcommand parses, calls the library and prints."""
 
+import gc
 import importlib
+import os
 
 import click
 
@@ -45,3 +47,14 @@ def main() -> None:
     See a whole run on a made-up city:
       fairreach demo
     """
+
+
+def start() -> None:
+    """The installed program: `main`, in a process that is tuned for it."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Our matrices are tiny; its threads spin.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")  # One pool less to hoard memory.
+    gc.set_threshold(200_000)  # Our data is in arrays, and collecting slows imports by a third.
+    try:
+        main()
+    finally:
+        gc.freeze()  # Spares the collection at exit.

@@ -122,7 +122,7 @@ def _well_formed_cells(block: bytes, scan: Scan) -> Keys:
 def _cells(block: bytes, width: int) -> Keys | None:
     """None unless every line is `width` cells, each empty or a lower-case hex digest."""
     text = np.frombuffer(block, np.uint8)
-    ends = np.flatnonzero(text < ord("0"))
+    ends = np.flatnonzero(_is_not_hex(text))
     lengths = np.diff(ends, prepend=-1) - 1
     filled = lengths == DIGEST_LENGTH
     marks = np.frombuffer(b"," * (width - 1) + b"\n", np.uint8)
@@ -131,7 +131,6 @@ def _cells(block: bytes, width: int) -> Keys | None:
         and len(ends) % width == 0
         and (text[ends].reshape(-1, width) == marks).all()
         and (filled | (lengths == 0)).all()
-        and _count_hex(text) == len(text) - len(ends)
     ):
         return None
     keys = np.zeros(len(ends), np.uint64)
@@ -141,9 +140,10 @@ def _cells(block: bytes, width: int) -> Keys | None:
     return np.ascontiguousarray(keys.reshape(-1, width).T)
 
 
-def _count_hex(text: NDArray[np.uint8]) -> int:
-    digits, letters = text - np.uint8(ord("0")), text - np.uint8(ord("a"))
-    return int(np.count_nonzero(digits < 10) + np.count_nonzero(letters < 6))
+def _is_not_hex(text: NDArray[np.uint8]) -> NDArray[np.bool_]:
+    found = text - np.uint8(ord("0")) > 9  # Smaller bytes wrap around.
+    found &= text - np.uint8(ord("a")) > 5
+    return found
 
 
 def _judge_values(columns: dict[str, Keys], scan: Scan) -> None:

@@ -2,13 +2,13 @@
 
 import difflib
 import re
+import threading
 import unicodedata
 from collections import Counter
 from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
-import pyarrow.compute as pc
 
 from fairreach.errors import InputError
 from fairreach.settings import Selection
@@ -19,17 +19,18 @@ _KIND = r"(?:city|town|village)"
 _DECORATION = re.compile(
     rf"^{_KIND} of |\s*[\[(]\s*{_KIND}\s*[\])]$|, {_KIND} of$| county$|,\s*(?:nc|north carolina)$"
 )
+_MOST_NAMES = 10_000
 _SHORT_FORMS = {"mt": "mount", "st": "saint"}
 
 
-@lru_cache(maxsize=10_000)
+@lru_cache(maxsize=_MOST_NAMES)
 def _plain_name(spelling: bytes) -> str:
     """`CITY OF MORGANTON` and `Morganton [ CITY ]` are both `morganton`."""
     name = " ".join(decode_bytes(spelling).replace("\0", "").casefold().split()).strip('" ')
     return _DECORATION.sub("", _DECORATION.sub("", name))
 
 
-@lru_cache(maxsize=10_000)
+@lru_cache(maxsize=_MOST_NAMES)
 def _key(name: str) -> str:
     unaccented = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
     return "".join(_SHORT_FORMS.get(word, word) for word in re.findall(r"[a-z0-9]+", unaccented))
@@ -41,20 +42,25 @@ class _Place:
     flag: str
     typed: str
     seen: Counter[str] = field(default_factory=Counter)
+    lock: threading.Lock = field(default_factory=threading.Lock)
 
     @property
     def name(self) -> str:
         return _plain_name(self.typed.encode("utf-8", "replace"))
 
     def holds(self, block: Block) -> Mask:
-        encoded = pc.dictionary_encode(block.column(self.column), "encode")
-        names = [_plain_name(spelling or b"") for spelling in encoded.dictionary.to_pylist()]
-        indices = encoded.indices.to_numpy()
-        for name, rows in zip(names, np.bincount(indices).tolist(), strict=True):
-            if name in self.seen or len(self.seen) < 10_000:
-                self.seen[name] += rows
-        wanted = _key(self.name) or None
-        matches: Mask = np.array([_key(name) == wanted for name in names])[indices]
+        encoded = block.column(self.column)
+        names = [*map(_plain_name, encoded.dictionary.cast("large_binary").to_pylist()), ""]
+        indices = encoded.indices.fill_null(len(names) - 1).to_numpy()
+        wanted, counts = (
+            _key(self.name) or None,
+            np.bincount(indices, minlength=len(names)).tolist(),
+        )
+        with self.lock:
+            for name, rows in zip(names, counts, strict=True):
+                if name in self.seen or len(self.seen) < _MOST_NAMES or _key(name) == wanted:
+                    self.seen[name] += rows
+        matches: Mask = np.array([_key(name) == wanted for name in names]).take(indices)
         return matches
 
     def require_a_match(self) -> None:
@@ -62,7 +68,7 @@ class _Place:
         if _key(self.name) in names:
             return
         near = [names[key] for key in difflib.get_close_matches(_key(self.name), names)]
-        largest = [name for name, _ in self.seen.most_common(6) if _key(name)]
+        largest = sorted(names.values(), key=lambda name: -self.seen[name])[:5]
         listed = [f"{name.title()} ({self.seen[name]:,} rows)" for name in near or largest]
         if near:
             advice = f"Did you mean {' or '.join(listed)}?"

@@ -22,9 +22,10 @@ def race_groups(voters: pl.DataFrame, groups: Groups) -> Numbers:
 
 def _places(column: pl.Series, known: tuple[str, ...]) -> NDArray[np.uint8]:
     """A blank or unrecognized code takes the last place."""
-    places = {code: at for at, code in enumerate(known[:-1])}
-    rest = len(places)
-    return column.replace_strict(places, default=rest, return_dtype=pl.UInt8).to_numpy()
+    assert isinstance(column.dtype, pl.Enum)
+    every = [*column.dtype.categories, ""]
+    places = np.array([known.index(code if code in known else "") for code in every], np.uint8)
+    return places.take(column.to_physical().fill_null(len(every) - 1).to_numpy())
 
 
 def demographics(voters: pl.DataFrame, scheme: Scheme, race: Numbers, seed: int) -> Numbers:
@@ -36,7 +37,7 @@ def demographics(voters: pl.DataFrame, scheme: Scheme, race: Numbers, seed: int)
             band_of[band_ages(band)] = at
         place = place * len(bands) + band_of[voters["age"].to_numpy()]
     if genders := scheme.levels.get("gender"):
-        gender = _places(voters["gender_code"], ("F", "M", "")).copy()
+        gender = _places(voters["gender_code"], ("F", "M", ""))
         if not scheme.undesignated_group:
             _spread(voters, place, gender, seed)
         place = place * len(genders) + gender

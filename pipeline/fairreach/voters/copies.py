@@ -48,7 +48,7 @@ def copied_sources(path: Path, file: pq.ParquetFile, advance: Advance) -> Iterat
 
     def blocks(first: int, original: CopiedFile) -> Iterator[Block]:
         for index in range(first, first + original.row_groups):
-            yield RowGroup(path, file, index, original.columns)
+            yield RowGroup(path, file, index)
             advance(index + 1, file.num_row_groups)
 
     first = 0

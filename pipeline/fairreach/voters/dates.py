@@ -17,11 +17,14 @@ def day_numbers(cells: pl.Series, year: int | None) -> pl.Series:
     The month comes first, as the state writes it, unless the file's own dates show otherwise.
     A two-digit year is the latest that is not after the file's year.
     """
-    distinct = cells.drop_nulls().unique().cast(pl.String).to_list()
+    present = cells.drop_nulls().unique()
+    distinct = present.cast(pl.String).to_list()
     matches = [match for cell in distinct if (match := _YEAR_LAST.match(cell))]
     day_first = sum((int(m[1]) > 12 or m[2] == ".") - (int(m[3]) > 12) for m in matches) > 0
     days = [_day_number(cell, day_first, year or 2049) for cell in distinct]
-    return cells.cast(pl.String).replace_strict(distinct, days, default=None, return_dtype=pl.Int32)
+    size = int(present.to_physical().to_numpy().max(initial=0)) + 1
+    by_category = pl.repeat(None, size, dtype=pl.Int32, eager=True)
+    return by_category.scatter(present.to_physical(), days).gather(cells.to_physical())
 
 
 def _day_number(cell: str, day_first: bool, latest_year: int) -> int | None:

@@ -23,8 +23,9 @@ from fairreach.voters.reading import read_registered
 _COLUMN_OF = {"phone": "phone", "fn": "fn", "ln": "ln", "zip": "zip", "ct": "ct"}
 _COLUMN_OF |= {"doby": "born", "gen": "gen"}
 _CONSTANTS = {"st": "nc", "country": "us"}
-_GEN = pl.col("gender_code").replace_strict(
-    {"F": "f", "M": "m"}, default=None, return_dtype=pl.Enum(["f", "m"])
+_GEN = pl.coalesce(
+    pl.when(pl.col("gender_code") == code.upper()).then(pl.lit(code, pl.Enum(["f", "m"])))
+    for code in "fm"
 )
 _OPTIONAL_RULES = ("undesignated_gender", "too_few_fields")
 

@@ -78,7 +78,7 @@ def _copy(source: Source, digest: str, writer: pq.ParquetWriter) -> CopiedFile:
     if "status_cd" not in source.columns:
         raise columns.lacking(source.name, ["status_cd"])
     rows = row_groups = 0
-    for batch in batches(source, Area(Selection()), Counter[Rule]()):
+    for batch in batches(source, sorted(source.columns), Area(Selection()), Counter[Rule]()):
         writer.write_table(_minimized(batch), row_group_size=batch.num_rows)
         rows, row_groups = rows + batch.num_rows, row_groups + 1
     return CopiedFile(

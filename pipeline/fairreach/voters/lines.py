@@ -4,6 +4,7 @@ Separators and line feeds are marked in a bitmap. Counting its bits checks every
 finding the n-th bit gives one column, so a row outside the chosen city is never split further.
 """
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -14,32 +15,31 @@ from fairreach.voters.bitmap import Bitmap, Indices
 from fairreach.voters.dialect import Dialect
 from fairreach.voters.source import Mask
 
-_ROWS_SPLIT_AT_ONCE = 2000  # Their text and marks fit in the processor's cache.
-
 
 class Lines:
-    """The whole lines of a text that begins with a line feed. As a Block, its regular rows."""
+    """The lines of a text that begins and ends with a line feed. As a Block, its regular rows."""
 
-    def __init__(self, text: bytes, dialect: Dialect) -> None:
-        self._text, self._dialect = text, dialect
-        self._bytes = np.frombuffer(text, np.uint8, text.rindex(b"\n") + 1)
+    def __init__(self, text: memoryview, dialect: Dialect) -> None:
+        self._dialect = dialect
+        self._bytes = np.frombuffer(text, np.uint8)
         feeds, separators = Bitmap.of(self._bytes, ord("\n"), ord(dialect.separator))
         self._feeds = feeds.sparse_positions()
         self.lengths = np.diff(self._feeds) - 1
-        self.blank = self._blank_or_header()
-        self.regular: Mask = ~self.blank
+        self.regular: Mask = np.ones(len(self.lengths), bool)
         # The state leaves inner quotes bare and tabs out of cells, so its quotes are ignored.
-        if dialect.separator != "\t" and b'"' in text:
+        if dialect.separator != "\t":
             quoted, balanced = self._quoted()
             separators.words &= ~quoted.words
             self.regular &= balanced
         self._marks = Bitmap(feeds.words | separators.words)
         ranks = self._marks.rank(self._feeds)
         self.regular &= np.diff(ranks) == dialect.width
+        self.blank = self._blank_or_header()
+        self.regular &= ~self.blank
         self._first_marks = ranks[:-1]
 
     def line(self, index: int) -> bytes:
-        return self._text[self._feeds[index] + 1 : self._feeds[index + 1]]
+        return self._bytes[self._feeds[index] + 1 : self._feeds[index + 1]].tobytes()
 
     def _quoted(self) -> tuple[Bitmap, Mask]:
         """The bytes between quotes, and the lines whose quotes pair up."""
@@ -53,12 +53,12 @@ class Lines:
         starts, ends = self._feeds[:-1] + 1, self._feeds[1:]
         padding, header = np.zeros(256, bool), self._dialect.header.rstrip(b"\r")
         padding[[*self._dialect.padding, ord("\n")]] = True
-        likely = np.arange(len(starts))
+        likely = np.flatnonzero(~self.regular | (self.lengths <= len('" ",') * self._dialect.width))
         for offset in range(4):
             likely = likely[padding[self._bytes[np.minimum(starts[likely] + offset, ends[likely])]]]
-        last = ends - 1 - (self._bytes[ends - 1] == ord("\r"))
         alike = np.flatnonzero(np.abs(self.lengths - len(header) - 2) <= 2)
-        alike = alike[self._bytes[last[alike] - 1] == header[-2]]
+        last = ends[alike] - 1 - (self._bytes[ends[alike] - 1] == ord("\r"))
+        alike = alike[self._bytes[last - 1] == header[-2]]
         found = np.zeros(len(starts), bool)
         found[likely] = [self._dialect.is_blank(self.line(index)) for index in likely.tolist()]
         found[alike] |= np.array([self.line(i).rstrip(b"\r").endswith(header) for i in alike], bool)
@@ -71,22 +71,19 @@ class Lines:
     def column(self, name: str) -> pa.Array:
         starts = self._marks.select(self._first_marks[self.regular] + self._dialect.positions[name])
         marks = np.column_stack([starts, self._marks.following(starts)]).ravel()
-        return self._cells(0, marks, np.arange(0, len(marks), 2))
+        return self._cells(0, marks, np.arange(0, len(marks), 2)).dictionary_encode()
 
-    def select(self, keep: Mask | None) -> pa.Table:
+    def select(self, names: Sequence[str], keep: Mask | None) -> pa.Table:
         lines = np.flatnonzero(self.regular)
         lines = lines if keep is None else lines[keep]
-        parts = np.array_split(lines, len(lines) // _ROWS_SPLIT_AT_ONCE + 1)
-        return pa.Table.from_batches(map(self._split, parts))
-
-    def _split(self, lines: Indices) -> pa.RecordBatch:
         start, stop = self._feeds[lines[0]] & ~7, self._feeds[lines[-1] + 1]
-        marks, positions = self._marks.positions(start, stop), self._dialect.positions
+        marks = self._marks.positions(start, stop)
+        positions = [self._dialect.positions[name] for name in names]
         first = self._first_marks[lines]
         first += np.searchsorted(marks, self._feeds[lines[0]] - start) - first[0]
-        cells = self._cells(start, marks, np.add.outer([*positions.values()], first).ravel())
+        cells = self._cells(start, marks, np.add.outer(positions, first).ravel())
         columns = [cells.slice(at * len(lines), len(lines)) for at in range(len(positions))]
-        return pa.RecordBatch.from_arrays(columns, [*positions])
+        return pa.table(columns, names)
 
     def _cells(self, start: int, marks: Indices, wanted: Indices) -> pa.Array:
         """Viewed as offsets, the marks cut the text into cells without copying it."""

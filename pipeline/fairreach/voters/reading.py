@@ -1,8 +1,7 @@
 """Reading voter files in batches, under the rules that one row alone can settle."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,13 +13,15 @@ from fairreach.counts import DamagedRows, Rule
 from fairreach.errors import InputError, warn
 from fairreach.progress import Progress
 from fairreach.settings import Selection
+from fairreach.threads import in_order
 from fairreach.voters import ages, codes, columns, dates
 from fairreach.voters.area import Area
 from fairreach.voters.files import open_sources
-from fairreach.voters.source import Source, too_many
+from fairreach.voters.source import Block, Source, too_many
 from fairreach.voters.tidy import Tidier, refuse_if_hashed
 
-BATCH_ROWS = 1 << 17
+BATCH_ROWS = 1 << 16
+_REGISTERED = pl.col("status_cd").is_in(codes.REGISTERED).fill_null(False)
 
 
 @dataclass(frozen=True)
@@ -60,23 +61,31 @@ def read_registered(paths: Iterable[Path], selection: Selection, progress: Progr
     return Registered(frame, kept + excluded.total(), excluded, ordered, area.name, year)
 
 
-def batches(source: Source, area: Area, excluded: Counter[Rule]) -> Iterator[pa.Table]:
-    """The area's rows. When the file ends, its damage is judged and counted."""
-    waiting: list[pa.Table] = []
-    rows = 0
-    for block in source.blocks:
-        if not block.rows:
-            continue
+def batches(
+    source: Source, names: Sequence[str], area: Area, excluded: Counter[Rule]
+) -> Iterator[pa.Table]:
+    """These columns of the area's rows. When the file ends, its damage is judged and counted."""
+
+    def narrow(block: Block) -> tuple[int, pa.Table | None]:
         inside = area.holds(block)
-        count = block.rows if inside is None else int(inside.sum())
-        rows += block.rows
-        excluded["outside_area"] += block.rows - count
-        if count:
-            waiting.append(block.select(inside))
-        if sum(map(len, waiting)) >= BATCH_ROWS:
-            yield _joined(source, waiting)
+        return block.rows, block.select(names, inside) if inside is None or inside.any() else None
+
+    waiting: list[pa.Table] = []
+    rows = kept = 0
+    for count, table in in_order(narrow, (block for block in source.blocks if block.rows)):
+        rows += count
+        if table is not None:
+            if not kept:
+                refuse_if_hashed(source.name, table)
+            waiting.append(table)
+            kept += len(table)
+        # Larger batches repeat less work, and a large result can afford their memory.
+        if sum(map(len, waiting)) >= BATCH_ROWS * (3 if kept > 1_000_000 else 1):
+            batch, waiting = pa.concat_tables(waiting), []
+            yield batch
     if waiting:
-        yield _joined(source, waiting)
+        yield pa.concat_tables(waiting)
+    excluded["outside_area"] += rows - kept
     damage = source.damage
     damage.refuse_if_common(source.name, rows + damage.rows)
     if not rows:
@@ -86,36 +95,23 @@ def batches(source: Source, area: Area, excluded: Counter[Rule]) -> Iterator[pa.
         warn(f"{source.name}: damaged rows were left out: {damage.rows:,} ({damage.where()}).")
 
 
-def _joined(source: Source, waiting: list[pa.Table]) -> pa.Table:
-    batch = pa.concat_tables(waiting)
-    waiting.clear()
-    refuse_if_hashed(source.name, batch)
-    return batch
-
-
 def _read(source: Source, area: Area, tidier: Tidier) -> tuple[pl.DataFrame, Counter[Rule]]:
+    def registered(batch: pa.Table) -> tuple[pl.DataFrame, pl.DataFrame]:
+        rows, marks = tidier.tidy(batch), ("status_cd", "confidential")
+        return rows.filter(_REGISTERED & ~pl.col("confidential")).drop(marks), rows.select(marks)
+
     excluded: Counter[Rule] = Counter()
-    empty = pa.table({name: pa.array([b""], pa.large_binary()) for name in source.columns})
-    parts = [tidier.tidy(empty).clear()]
-    # One batch is tidied while the next is split.
-    with ThreadPoolExecutor(1) as worker:
-        pending = None
-        for batch in batches(source, area, excluded):
-            if pending:
-                parts.append(pending.result())
-            pending = worker.submit(tidier.tidy, batch)
-        if pending:
-            parts.append(pending.result())
-    odd_statuses = sum(int((part["status_cd"] == codes.UNRECOGNIZED).sum()) for part in parts)
-    _judge_codes(source.name, "status_cd", odd_statuses, sum(map(len, parts)))
-    for at, part in enumerate(parts):
-        registered = part["status_cd"].is_in(codes.REGISTERED).fill_null(False)
-        excluded["not_registered"] += int(registered.not_().sum())
-        excluded["confidential"] += int((registered & part["confidential"]).sum())
-        parts[at] = part.drop("status_cd", "confidential").filter(
-            registered & ~part["confidential"]
-        )
-    frame = pl.concat(parts)
+    names = sorted(source.columns - {"county_desc", "municipality_desc"})
+    parts = [*in_order(registered, batches(source, names, area, excluded), ahead=2)]
+    if not parts:
+        blank = pa.table({name: pa.array([b""], pa.large_binary()) for name in names})
+        parts = [(rows.clear(), marks.clear()) for rows, marks in [registered(blank)]]
+    pa.default_memory_pool().release_unused()
+    frame, marks = (pl.concat(each) for each in zip(*parts, strict=True))
+    odd_statuses = int((marks["status_cd"] == codes.UNRECOGNIZED).sum())
+    _judge_codes(source.name, "status_cd", odd_statuses, marks.height)
+    excluded["not_registered"] = marks.select(_REGISTERED.not_().sum()).item()
+    excluded["confidential"] = marks.height - frame.height - excluded["not_registered"]
     _warn_of_losses(source, frame)
     return frame.drop("rounded_phone"), excluded
 

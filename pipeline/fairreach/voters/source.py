@@ -1,6 +1,6 @@
 """What every kind of voter file is reduced to: blocks of rows with named columns of raw text."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -29,10 +29,10 @@ class Block(Protocol):
     def rows(self) -> int: ...
 
     def column(self, name: str) -> pa.Array:
-        """One column, without the cost of reading the others."""
+        """One column, dictionary-encoded, without the cost of reading the others."""
 
-    def select(self, keep: Mask | None) -> pa.Table:
-        """Every column that we use, as large_binary, for these rows or for all."""
+    def select(self, names: Sequence[str], keep: Mask | None) -> pa.Table:
+        """These columns, as large_binary, of some rows or of all. There must be a row."""
 
 
 @dataclass(frozen=True)
@@ -46,11 +46,12 @@ class TableBlock:
         return int(self.table.num_rows)
 
     def column(self, name: str) -> pa.Array:
-        return self.table[name].cast(pa.large_binary()).combine_chunks()
+        return self.table[name].cast(pa.large_binary()).combine_chunks().dictionary_encode()
 
-    def select(self, keep: Mask | None) -> pa.Table:
-        table = self.table.cast(pa.schema((n, pa.large_binary()) for n in self.table.column_names))
-        return table if keep is None else table.filter(keep)
+    def select(self, names: Sequence[str], keep: Mask | None) -> pa.Table:
+        table = self.table.select(names)
+        table = table if keep is None else table.filter(keep)
+        return table.cast(pa.schema((name, pa.large_binary()) for name in names))
 
 
 @dataclass

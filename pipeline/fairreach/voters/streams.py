@@ -18,7 +18,7 @@ from fairreach.errors import InputError
 from fairreach.tables.encoding import wide_encoding
 from fairreach.voters.source import MAX_UNPACKED_BYTES, past_limit
 
-CHUNK_BYTES = 1 << 22
+CHUNK_BYTES = 1 << 23
 _SNIFFED_BYTES = 1 << 17
 _LOCAL_HEADER = struct.Struct("<4s22xHH")
 _ZIP_ERRORS = (
@@ -111,7 +111,7 @@ def _inflated(path: Path, member: zipfile.ZipInfo) -> Chunks:
         file.seek(sum(skipped), 1)
         while not inflater.eof and size <= member.file_size:
             packed = b""
-            if inflater.needs_input and not (packed := file.read(1 << 21)):
+            if inflater.needs_input and not (packed := file.read(CHUNK_BYTES // 2 + 1)):
                 raise EOFError
             chunk = inflater.decompress(packed, CHUNK_BYTES)
             size += len(chunk)
@@ -149,7 +149,7 @@ def _transcoded(name: str, chunks: Iterable[bytes], codec: str) -> Iterator[byte
 
 def read_ahead(chunks: Iterator[bytes]) -> Chunks:
     """Produce the chunks on another thread, so that inflating and parsing overlap."""
-    ready: queue.Queue[bytes | Exception | None] = queue.Queue(maxsize=4)
+    ready: queue.Queue[bytes | Exception | None] = queue.Queue(maxsize=2)
     stop = threading.Event()
     # After freeing one large block, glibc reuses smaller ones instead of faulting in new pages.
     bytes(30_000_000)

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing
+from functools import partial
 
 import numpy as np
 
 from fairreach.errors import InputError
+from fairreach.threads import in_order
 from fairreach.voters import streams
 from fairreach.voters.dialect import Dialect, line_too_long, recognize
 from fairreach.voters.lines import Lines
@@ -25,6 +27,7 @@ Advance = Callable[[int, int], None]
 """Called with the bytes or rows read so far, and their total."""
 
 _HEAD_BYTES = 1 << 18
+_PIECE_BYTES = 1 << 22
 
 
 def text_source(stream: Stream, advance: Advance, cleanup: ExitStack) -> Source | None:
@@ -55,8 +58,7 @@ def _counted(chunks: Iterable[bytes], size: int, advance: Advance) -> Iterator[b
 
 def _after(offset: int, chunks: Iterable[bytes]) -> Iterator[bytes]:
     for chunk in chunks:
-        if offset < len(chunk):
-            yield chunk[offset + 1 :]
+        yield chunk[offset + 1 :]
         offset = max(offset - len(chunk), -1)
 
 
@@ -69,20 +71,16 @@ class _Reader:
         self._mender = Mender(dialect, self.damage)
         self._lines = dialect.header_line
         self._regular = self._blank = 0
+        self._rest = b"\n"
 
     def blocks(self, chunks: Iterable[bytes]) -> Iterator[Block]:
-        rest = b"\n"
-        for chunk in chunks:
-            text = rest + chunk
-            rest = text[text.rindex(b"\n") :]
-            if len(rest) < len(text):
-                yield from self._split(text)
-            if len(rest) > MAX_LINE_BYTES + 1:
-                raise line_too_long(self._stream.name, self._lines + 1)
-        unended = not self._dialect.is_blank(rest[1:])
-        if unended:
-            yield from self._split(rest + b"\n")
-        cut_in_quotes = self._dialect.always_quoted and not _ends_in_quoted_cell(rest)
+        for lines in in_order(partial(Lines, dialect=self._dialect), self._pieces(chunks)):
+            yield from self._sort_out(lines)
+        if len(self._rest) > MAX_LINE_BYTES + 1:
+            raise line_too_long(self._stream.name, self._lines + 1)
+        if unended := not self._dialect.is_blank(self._rest[1:]):
+            yield from self._sort_out(Lines(memoryview(self._rest + b"\n"), self._dialect))
+        cut_in_quotes = self._dialect.always_quoted and not _ends_in_quoted_cell(self._rest)
         if (self._mender.ends_in_damage(self._lines) or cut_in_quotes) and unended:
             raise InputError(
                 f"{self._stream.name} ends in the middle of a row, at line {self._lines:,}, so it "
@@ -91,8 +89,22 @@ class _Reader:
         yield self._mender.take()
         warn_at_excel_limit(self._stream.name, self._lines)
 
-    def _split(self, text: bytes) -> Iterator[Block]:
-        name, lines = self._stream.name, Lines(text, self._dialect)
+    def _pieces(self, chunks: Iterable[bytes]) -> Iterator[memoryview]:
+        """Runs of whole lines, until the text ends or a line is too long."""
+        for chunk in chunks:
+            if (start := chunk.find(b"\n")) < 0:
+                self._rest += chunk
+            else:  # Only the line that spans two chunks is copied.
+                yield memoryview(self._rest + chunk[: start + 1])
+                while (end := _piece_end(chunk, start)) > start:
+                    yield memoryview(chunk)[start : end + 1]
+                    start = end
+                self._rest = chunk[start:]
+            if len(self._rest) > MAX_LINE_BYTES + 1:
+                return
+
+    def _sort_out(self, lines: Lines) -> Iterator[Block]:
+        name = self._stream.name
         if (too_long := np.flatnonzero(lines.lengths > MAX_LINE_BYTES)).size:
             raise line_too_long(name, self._lines + 1 + int(too_long[0]))
         self._blank += int(lines.blank.sum())
@@ -108,6 +120,11 @@ class _Reader:
         self._lines += len(lines.lengths)
         self._regular += lines.rows
         yield lines
+
+
+def _piece_end(chunk: bytes, start: int) -> int:
+    """The line feed that ends a piece of a size that is quick to work on."""
+    return max(chunk.rfind(b"\n", start, start + _PIECE_BYTES), chunk.find(b"\n", start + 1))
 
 
 def _ends_in_quoted_cell(line: bytes) -> bool:

@@ -1,8 +1,9 @@
 """Voter files whose cells have types: Excel workbooks and Parquet."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -25,6 +26,7 @@ from fairreach.voters.source import (
 from fairreach.voters.text import Advance
 
 _BLOCK_ROWS = 1 << 16
+_open = partial(pq.ParquetFile, page_checksum_verification=True)
 
 
 def workbook_sources(path: Path) -> Iterator[Source]:
@@ -55,7 +57,7 @@ def explaining_parquet_errors(path: Path) -> Iterator[None]:
 
 def open_parquet(path: Path) -> pq.ParquetFile:
     with explaining_parquet_errors(path):
-        file = pq.ParquetFile(path, page_checksum_verification=True)
+        file = _open(path)
     sizes = (file.metadata.row_group(at).total_byte_size for at in range(file.num_row_groups))
     if sum(sizes) > MAX_UNPACKED_BYTES:
         file.close()
@@ -102,18 +104,21 @@ class RowGroup:
     path: Path
     file: pq.ParquetFile
     index: int
-    columns: tuple[str, ...]
 
     @property
     def rows(self) -> int:
         return int(self.file.metadata.row_group(self.index).num_rows)
 
     def column(self, name: str) -> pa.Array:
-        return self._read([name]).column(name)
+        return self._read([name], encoded=[name]).table[name].combine_chunks()
 
-    def select(self, keep: Mask | None) -> pa.Table:
-        return self._read([*self.columns]).select(keep)
+    def select(self, names: Sequence[str], keep: Mask | None) -> pa.Table:
+        return self._read([*names]).select(names, keep)
 
-    def _read(self, names: list[str]) -> TableBlock:
-        with explaining_parquet_errors(self.path):
-            return TableBlock(self.file.read_row_group(self.index, names))
+    def _read(self, names: list[str], encoded: list[str] | None = None) -> TableBlock:
+        # A reader of its own, since row groups are read on several threads.
+        with (
+            explaining_parquet_errors(self.path),
+            _open(self.path, metadata=self.file.metadata, read_dictionary=encoded) as file,
+        ):
+            return TableBlock(file.read_row_group(self.index, names, use_threads=False))

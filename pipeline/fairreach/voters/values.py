@@ -48,7 +48,11 @@ def by_distinct(cells: pa.ChunkedArray, convert: Callable[[pl.Series], pl.Series
 
 def letters(names: pl.Series) -> pl.Series:
     """NFC, lower case, letters only. Accents stay."""
-    kept = names.str.normalize("NFC").str.to_lowercase().str.replace_all(r"\P{L}+", "")
+    kept = names.str.to_lowercase()
+    # Nearly all names are plain letters already, and need none of the slow steps.
+    if len(odd := names.str.contains("[^A-Za-z]").arg_true()):
+        slow = names.gather(odd).str.normalize("NFC").str.to_lowercase()
+        kept = kept.scatter(odd, slow.str.replace_all(r"\P{L}+", ""))
     return kept.set(kept == "", None)
 
 
