@@ -51,7 +51,8 @@ def test_a_bad_file_is_explained(tmp_path, text, cause):
 def test_a_file_holds_any_option_and_a_flag_wins(cli, fixtures, tmp_path):
     config = tmp_path / "a.toml"
     config.write_text(
-        f"voters = '{fixtures / 'voters.zip'}'\nout = 'spring'\nforce = true\njson = true\nk = 1\nbudget = 70\nadmit_18 = true\n"
+        f"voters = '{fixtures / 'voters.zip'}'\nout = 'spring'\nforce = true\n"
+        "json = true\nk = 1\nbudget = 70\nadmit_18 = true\n"
     )
     run = json.loads(cli("run", "--config", config, "--budget", 80, "--no-admit-18").stdout)
     assert (len(run["plan"]["campaigns"]), run["plan"]["budget"]) == (1, 80)

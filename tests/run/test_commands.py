@@ -120,7 +120,8 @@ def test_users_text_stays_text(cli, fixtures, tmp_path):
 
 
 def test_help_loads_no_heavy_library():
-    script = "import sys, fairreach.cli; fairreach.cli.main(['--help'], standalone_mode=False); print(*sys.modules)"
+    script = "import sys, fairreach.cli as c; c.main(['--help'], standalone_mode=False); "
+    script += "print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "verify" in loaded
     assert {"numpy", "polars", "pyarrow", "pydantic", "rich"}.isdisjoint(loaded)

@@ -34,7 +34,8 @@ for last in itertools.count():
     if not os.fork():
         steps = itertools.count()
         def die(event, _):
-            if event.startswith(("open", "os.", "ctypes.")) and event != "os.kill" and next(steps) == last:
+            on_disk = event.startswith(("open", "os.", "ctypes.")) and event != "os.kill"
+            if on_disk and next(steps) == last:
                 os.kill(os.getpid(), signal.SIGKILL)
         sys.addaudithook(die)
         with staging.new_folder(out, force=True) as folder:

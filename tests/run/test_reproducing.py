@@ -80,7 +80,8 @@ def test_a_run_with_every_kind_of_input_is_repeated(spring, fixtures, tmp_path):
         days_left=10,
         **private,
     )
-    assert fairreach.create_run(voters, run := tmp_path / "run", settings).plan.catching_up
+    run = tmp_path / "run"
+    assert fairreach.create_run(voters, run, settings).plan.catching_up
     files = contents(run)
     assert not any(
         os.fsencode(place) in data for data in files.values() for place in (tmp_path, fixtures)
@@ -99,7 +100,8 @@ def test_changed_missing_and_added_files(cli, run_copy):
     (upload / "campaign-1.csv").write_bytes((upload / "campaign-1.csv").read_bytes()[::-1])
     (upload / "campaign-2.csv").rename(upload / "two.csv")
     assert findings(run_copy, None)["checksums"] == (
-        "fail: upload/campaign-1.csv was changed, upload/campaign-2.csv is missing, upload/two.csv was added."
+        "fail: upload/campaign-1.csv was changed, upload/campaign-2.csv is missing, "
+        "upload/two.csv was added."
     )
     assert cli("verify", run_copy).exit_code == 1
 

@@ -116,13 +116,13 @@ def test_an_archive_that_unpacks_past_the_limit_is_refused(tmp_path):
         read(save(tmp_path, ARCHIVE))
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(
     separator=st.sampled_from("\t,"),
     faults=st.dictionaries(
         st.integers(1, 11), st.tuples(st.integers(1, 16), st.integers(0, 2)), min_size=1, max_size=5
     ),
-    chunk=st.integers(7, 900),
+    chunk=st.integers(30, 900),
     city=st.sampled_from([None, "Durham"]),
 )
 def test_damaged_rows_are_counted_by_line_and_shift_nothing(

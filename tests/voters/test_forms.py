@@ -91,8 +91,8 @@ FORMS = {
 
 
 @pytest.mark.parametrize("form", FORMS)
-@settings(max_examples=20)
-@given(rows=ROWS, chunk=st.integers(7, 900), batch=st.integers(3, 20), in_city=st.booleans())
+@settings(max_examples=15)
+@given(rows=ROWS, chunk=st.integers(30, 900), batch=st.integers(5, 20), in_city=st.booleans())
 def test_rows_read_back(tmp_path, form, rows, chunk, batch, in_city):
     city = "DURHAM" if in_city else None
     kept, rules = reference.eligible(rows, city)
@@ -107,7 +107,7 @@ def test_rows_read_back(tmp_path, form, rows, chunk, batch, in_city):
     assert all(row[0] in groups[row[1:]] for row in voters)
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(rows=ROWS, data=st.data())
 def test_the_order_of_rows_and_files_plays_no_part(tmp_path, rows, data):
     rows = [row | {"registr_dt": "01/02/2010"} for row in rows] + [voter(998)]

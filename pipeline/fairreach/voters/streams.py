@@ -21,7 +21,7 @@ from fairreach.voters.source import MAX_UNPACKED_BYTES, past_limit
 CHUNK_BYTES = 1 << 23
 _SNIFFED_BYTES = 1 << 17
 _LOCAL_HEADER = struct.Struct("<4s22xHH")
-_ZIP_ERRORS = (
+_ZIP_ERRORS: tuple[type[Exception], ...] = (
     zipfile.BadZipFile,
     igzip_lib.IsalError,
     struct.error,
