@@ -35,6 +35,8 @@ def test_a_file_as_notepad_saves_it(tmp_path, encoding):
         (r'rates = "C:\temp\rates.csv"', "single quotes"),
         ("format = 2", "Upgrade"),
         ("k = true", 'k is "True"'),
+        ('starts = "4/1/2026"', "YYYY-MM-DD"),
+        ("complement_share = 10", "write 0.1 or 10%"),
         ("budget = nan", "finite"),
         ("[groups]\nk = 3", "Move it above"),
         ('groups.ages = ["18-30", "40+"]', "no gap"),

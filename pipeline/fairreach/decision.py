@@ -16,6 +16,10 @@ from fairreach.settings import Grid, RunSettings
 
 # Past this, the report's k by gamma table would take longer than the rest of the run.
 _MOST_DEMOGRAPHICS_SWEPT = 24
+_USUALLY_KEPT = (
+    *("city", "county", "postal_city", "groups", "undesignated", "population"),
+    *("fields", "budget", "complement_share"),
+)
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,7 @@ class Planner:
             rates = read_rates(settings.rates, settings.scheme, nobody)
         if settings.previous:
             manifest = read_manifest(settings.previous)
+            _compare(manifest.fairreach.settings, settings)
             previous = Plan.read(settings.previous / "plan.json"), manifest
         return cls(settings, rates, _votes_so_far(settings), previous)
 
@@ -94,6 +99,25 @@ class Planner:
             q=np.where(size > 0, size * factor, 0.0),
             phi=rates.phi if rates else None,
             size=size,
+        )
+
+
+def _compare(earlier: RunSettings, settings: RunSettings) -> None:
+    """--previous carries over names and no settings, so say what seems to have been forgotten."""
+    if earlier.opt_out and not settings.opt_out:
+        raise InputError(
+            "The previous run had an opt-out list and this one has none, so people who opted out "
+            "would be uploaded. Give the current list with --opt-out."
+        )
+    defaults = RunSettings()
+    if dropped := [
+        name.replace("_", "-")
+        for name in _USUALLY_KEPT
+        if getattr(earlier, name) != getattr(settings, name) == getattr(defaults, name)
+    ]:
+        warn(
+            f"The previous run set {', '.join(dropped)}, and this one has the default. "
+            "--previous carries no settings over; to keep them, give them again or use --config."
         )
 
 

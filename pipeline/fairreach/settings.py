@@ -282,6 +282,10 @@ def _explain(error: ErrorDetails) -> tuple[str, str]:
         return key, f"is not a setting. {advice}"
     advice = error["msg"].removeprefix("Value error, ").replace("Input should", "It should")
     given = error["input"]
+    if error["type"].startswith("date_"):
+        advice = "Write the day as YYYY-MM-DD, such as 2026-04-01"
+    elif advice.endswith((" than 1", " to 1")) and error["type"].startswith("less_than"):
+        advice += ". It is a share: for ten percent, write 0.1 or 10%"
     parts = given if isinstance(given, list | tuple) else [given]
     shown = ",".join(str(part).removesuffix(".0") for part in parts)
     shown = "not usable" if isinstance(given, dict) else f'"{shown[:60]}"'

@@ -48,11 +48,12 @@ def verify_run(
     manifest = read_manifest(folder)
     paths = voter_paths(voters) if voters else []
     checks = [_checksums(folder, manifest, progress), _settings(manifest.fairreach, given)]
+    checks.append(_versions(manifest.fairreach))
     if not paths:
         detail = "This needs the voter file: give it with --voters."
-        skipped = (_answer(name, "skipped", detail) for name in ("inputs", "versions", "repeat"))
+        skipped = (_answer(name, "skipped", detail) for name in ("inputs", "repeat"))
         return Findings(checks=(*checks, *skipped))
-    checks += [_inputs(manifest.fairreach, paths, given), _versions(manifest.fairreach)]
+    checks.append(_inputs(manifest.fairreach, paths, given))
     return Findings(checks=(*checks, _repeat(folder, manifest, paths, given, progress)))
 
 
@@ -107,7 +108,7 @@ def _inputs(recorded: Provenance, voters: Sequence[Path], given: Settings) -> Ch
         ]
         if role in _GIVEN_AGAIN:
             faults += [
-                f"the run read {name}, which was not given with {_GIVEN_AGAIN[role]}"
+                f"{name} is missing from {_GIVEN_AGAIN[role]}"
                 for digest, name in then.items()
                 if digest not in now
             ]
@@ -149,7 +150,7 @@ def _repeat(
                 voters, settings, lambda: nullcontext(writer), progress, made_up=recorded.made_up
             )
         except FairreachError as error:
-            return _answer("repeat", "fail", f"It could not be repeated. {error}")
+            return _answer("repeat", "fail", f"No: with these files, `run` stops. It says: {error}")
         again = read_manifest(writer.path)
         then, now = ({r.path: r.hash for r in each.resources} for each in (manifest, again))
         different = [p for p in sorted({*then, *now}) if then.get(p) != now.get(p)]

@@ -199,3 +199,11 @@ def test_the_wrong_run_is_suspected_when_much_spend_is_off_the_lists(by_gender, 
     women_in_second = 48.98 + 43.41 + 51.39 + 44.82 + 38.58 + 50.93
     assert learned.spend.off_list == pytest.approx(men_in_first + women_in_second)
     assert sum(rate.spend for rate in learned.rates) == pytest.approx(1200, abs=0.001)
+
+
+@pytest.mark.filterwarnings("ignore::fairreach.FairreachWarning")
+def test_a_survey_that_runs_far_past_the_spend_is_refused(cli, fixtures, tmp_path):
+    cli("run", fixtures / "voters.zip", "--city", "Fairvale", "--out", tmp_path / "pilot")
+    files = ["--spend", fixtures / "ads-report.csv", "--survey", fixtures / "survey-final.csv"]
+    result = cli("learn", "--run", tmp_path / "pilot", *files)
+    assert (result.exit_code, "days that no export covers" in result.stderr) == (2, True)

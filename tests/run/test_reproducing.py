@@ -90,13 +90,18 @@ def test_a_run_with_every_kind_of_input_is_repeated(spring, fixtures, tmp_path):
     found = findings(run, voters[::-1], **private)
     assert {found[name][:4] for name in ("checksums", "inputs", "versions", "repeat")} == {"pass"}
     found = findings(run, voters, survey=private["survey"])
-    assert found["inputs"] == "fail: the run read out.csv, which was not given with --opt-out."
+    assert found["inputs"] == "fail: out.csv is missing from --opt-out."
     assert found["repeat"].startswith("fail")
 
 
 def test_changed_missing_and_added_files(cli, run_copy):
     assert cli("verify", run_copy).exit_code == 0
     upload = run_copy / "upload"
+    (run_copy / ".DS_Store").touch()
+    assert findings(run_copy, None)["checksums"].startswith("pass")
+    (upload / ".DS_Store").touch()
+    assert findings(run_copy, None)["checksums"] == "fail: upload/.DS_Store was added."
+    (upload / ".DS_Store").unlink()
     (upload / "campaign-1.csv").write_bytes((upload / "campaign-1.csv").read_bytes()[::-1])
     (upload / "campaign-2.csv").rename(upload / "two.csv")
     assert findings(run_copy, None)["checksums"] == (
@@ -127,7 +132,17 @@ def test_an_ingested_copy_stands_for_its_source(spring, fixtures, tmp_path):
     fairreach.ingest_voters(fixtures / "voters.zip", tmp_path / "copy.parquet")
     found = fairreach.verify_run(spring, tmp_path / "copy.parquet")
     assert found.passed
-    assert found.checks[2].status == "pass"
+    assert found.checks[3].status == "pass"
+
+
+def test_replanning_cannot_forget_the_opt_outs_and_warns_of_the_city(cli, tmp_path):
+    base = ["run", save(tmp_path, crowd(5)), "--min-audience", 0]
+    opt_out = ["--opt-out", save(tmp_path, b"ncid\nZZ000002\n", "out.csv")]
+    assert cli(*base, *opt_out, "--city", "Durham", "--out", tmp_path / "a").exit_code == 0
+    again = [*base, "--previous", tmp_path / "a", "--out", tmp_path / "b"]
+    refused = cli(*again)
+    assert (refused.exit_code, "--opt-out" in refused.stderr) == (2, True)
+    assert "The previous run set city" in cli(*again, *opt_out).stderr
 
 
 @pytest.mark.parametrize(
@@ -146,6 +161,7 @@ def test_a_manifest_that_cannot_be_trusted(cli, run_copy, change, cause):
     assert (result.exit_code, cause in result.stderr) == (2, True)
 
 
+@pytest.mark.filterwarnings("ignore:The previous run set budget")
 def test_replanning_says_what_needs_uploading(spring, fixtures, tmp_path):
     def replan(name, **changes):
         settings = Settings(rates=fixtures / "rates.csv", previous=spring, **changes)

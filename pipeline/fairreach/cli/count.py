@@ -31,7 +31,7 @@ def _show_counts(screen: Screen, counts: "Counts") -> None:
     show_kept(screen, counts)
     screen.heading("Groups")
     screen.table(
-        ["Group", ">Voters (q)", ">Share of population (alpha)"],
+        ["Group", ">Voters (q)", ">Fair share (alpha)"],
         [(row.demographic, f"{row.size:,}", f"{row.alpha:.1%}") for row in counts.demographics],
     )
     show_representation(screen, counts)

@@ -25,4 +25,6 @@ def init(out: Path, force: bool) -> None:
     screen = Screen()
     with reporting(screen):
         write_settings(out, force=force)
-        screen.text(f"Wrote {out}. Edit it in Notepad, then add --config {out} to any command.")
+        screen.text(
+            f"Wrote {out}. Change it in a text editor, then add --config {out} to any command."
+        )

@@ -21,7 +21,7 @@ def show_plan(screen: Screen, plan: "Plan", *, follows: bool = False) -> None:
         screen.items(_expectations(plan))
     if plan.left_out:
         share = sum(d.population_share for d in plan.demographics if d.demographic in plan.left_out)
-        screen.heading(f"Left out: {share:.1%} of the population")
+        screen.heading(f"Left out: groups whose fair share is {share:.1%}")
         advice = " To reach every group, set --floor, such as --floor 0.3." if share else ""
         screen.text(f"In no campaign: {', '.join(plan.left_out)}.{advice * bool(plan.method)}")
     if plan.notes:
@@ -59,14 +59,19 @@ def _show_shares(screen: Screen, plan: "Plan") -> None:
 
     screen.heading("Each group's share of the votes")
     if plan.catching_up:
-        screen.text("Fair shares here make up for the votes so far, to balance the final total.")
+        screen.text("Targets make up for the votes so far, so that the final total is fair.")
+    aim = _aim(plan)
     screen.table(
         [
-            *("Group", ">Fair\nshare", ">Projected\nshare"),
-            *(">Of fair share,\nthis plan", ">Of fair share,\none campaign"),
+            *("Group", f">{aim.capitalize()}\nshare", ">Projected\nshare"),
+            *(f">Of {aim} share,\nthis plan", f">Of {aim} share,\none campaign"),
         ],
         map(row, plan.demographics),
     )
+
+
+def _aim(plan: "Plan") -> str:
+    return "target" if plan.catching_up else "fair"
 
 
 def _expectations(plan: "Plan") -> list[str]:
@@ -79,7 +84,7 @@ def _expectations(plan: "Plan") -> list[str]:
         f"Projected cost per vote: {_dollars(plan.cost_per_vote)}, or about {votes:,.1f} votes a "
         f"day from the lists. With one campaign for everyone: "
         f"{_dollars(plan.cost_per_vote_one_campaign)}.",
-        f"The least served group gets {rho:.0%} of its fair share. With one campaign: "
+        f"The least served group gets {rho:.0%} of its {_aim(plan)} share. With one campaign: "
         f"{rho_one:.0%}.",
         *_standing(plan),
     ]
@@ -94,8 +99,8 @@ def _standing(plan: "Plan") -> list[str]:
     value = format(plan.value, style)
     score = {
         "maximin": "",
-        "step": f"{value} of {groups} groups reach {plan.gamma or 0:.0%} of their fair share.",
-        "tvd": f"{value} of the votes would have to change group to mirror the population.",
+        "step": f"{value} of {groups} groups reach {plan.gamma or 0:.0%} of their {_aim(plan)} share.",
+        "tvd": f"{value} of the votes would have to change group to reach {_aim(plan)} shares.",
     }.get(plan.objective or "", f"The {plan.objective} objective scores {value} of {groups}.")
     if plan.optimal:
         score += (

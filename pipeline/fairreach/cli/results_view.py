@@ -103,7 +103,7 @@ def _show_costs(screen: Screen, campaigns: Sequence["CampaignResult"]) -> None:
 def _show_specificity(screen: Screen, campaigns: Sequence["CampaignResult"]) -> None:
     screen.heading("Specificity: the share of a campaign's votes from its own group")
     screen.table(
-        ["Campaign", ">Group's share\nof population", ">Specificity\n(95% interval)", ""],
+        ["Campaign", ">Group's\nfair share", ">Specificity\n(95% interval)", ""],
         [
             (one.name, f"{aim.alpha:.0%}", _share(aim.specificity), "low" * aim.low_specificity)
             for one in campaigns
@@ -180,7 +180,7 @@ def _findings(evaluation: "Evaluation", campaigns: Sequence["CampaignResult"]) -
     found = []
     if evaluation.distance is not None:
         share = f"{evaluation.distance:.0%}"
-        found.append(f"{share} of the votes would have to change group to mirror the population.")
+        found.append(f"{share} of the votes would have to change group to reach fair shares.")
     for name, aim in ((one.name, one.target) for one in campaigns if one.target):
         if aim.low_specificity:
             found.append(f"{name} gives its own group less than its fair share of votes.")

@@ -29,7 +29,8 @@ _voters = click.option(
 def review(folder: Path, voters: tuple[Path, ...], settings: "Settings", screen: Screen) -> None:
     """Check what a run's upload files hold and reveal.
 
-    The minimum audience is the run's own, unless you give one.
+    The minimum audience is the run's own, unless you give one. Whether the files are complete
+    and unchanged is a question for `verify`.
 
     \b
     Example:
@@ -72,4 +73,7 @@ def _show_findings(screen: Screen, findings: "Findings") -> None:
         spaced=True,
     )
     failed = [check.name for check in checks if check.status == "fail"]
+    skipped = [check.name for check in checks if check.status == "skipped"]
     screen.heading(f"Failed: {', '.join(failed)}" if failed else "No check failed")
+    if skipped:
+        screen.text(f"Not checked: {', '.join(skipped)}.")

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 
-from fairreach.manifest import MANIFEST, Manifest, Resource
+from fairreach.manifest import MANIFEST, UPLOADS, Manifest, Resource
 
 IGNORE_FILE = ".gitignore"
 IGNORE_ALL = b"# This folder holds personal data.\n*\n"
@@ -60,4 +60,5 @@ def added_files(folder: Path, manifest: Manifest) -> list[str]:
     """The files that somebody put in a run's folder after it was made."""
     own = {MANIFEST, IGNORE_FILE, *(resource.path for resource in manifest.resources)}
     others = (path for path in files_in(folder) if path not in own)
-    return [path for path in others if not _LITTER.fullmatch(Path(path).name)]
+    # Nothing else may be among the uploads, not even litter.
+    return [p for p in others if p.startswith(f"{UPLOADS}/") or not _LITTER.fullmatch(Path(p).name)]

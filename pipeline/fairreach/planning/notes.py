@@ -40,7 +40,7 @@ def table_notes(request: Request) -> Iterator[str]:
 def pilot_notes(request: Request, *, by: str | None, merged: bool) -> Iterator[str]:
     yield (
         "This is a pilot: without rates there is nothing to optimize or project. Budgets follow "
-        "each campaign's share of the population, and the results will give the rates."
+        "the fair share of each campaign's groups, and the results will give the rates."
     )
     if merged:
         yield (

@@ -23,6 +23,8 @@ from fairreach.tables.table import listed, quoted
 
 # Some spend always strays, since the platform guesses ages and phones are shared.
 _MOST_OFF_LIST = 0.25
+# Some people vote a day or two after they see the ad.
+_FEW_VOTES, _MOST_UNCOVERED = 5, 0.2
 _CONTACT_DETAILS = re.compile(r"@|(?:[0-9]\W*){7}")
 
 
@@ -183,6 +185,12 @@ def _warn_of_gaps(accounts: list[Account]) -> None:
         for day, count in votes.items()
         if day and not any(period.first <= day <= period.last for period in periods)
     ):
+        if outside > _FEW_VOTES and outside > _MOST_UNCOVERED * votes.total():
+            raise InputError(
+                f"{outside:,} of the {votes.total():,} votes from ads came on days that no export "
+                "covers, so votes would look too cheap. Export the spend for the same days as the "
+                "survey, or delete the survey's rows from other days."
+            )
         warn(
             f"Votes from ads on days that no export covers: {outside:,}. They were counted. If the "
             "ads ran on those days, export that spend too, or votes will look too cheap."

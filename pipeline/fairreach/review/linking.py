@@ -67,7 +67,8 @@ def linked(scans: Sequence[Scan], register: Register, plan: Plan, settings: RunS
         "eligible",
         faults,
         "Check that this is the voter file that the run used; if so, make the run again.",
-        "Yes, so none is confidential, removed, possibly a minor, or opted out.",
+        "Yes, so none is confidential, removed or possibly a minor. "
+        + ("None is on the opt-out list." if settings.opt_out else "No opt-out list was given."),
     )
     checks = (eligible, _linkable(share), _race_inference(*mixes))
     return Review(checks=checks, linkable_share=share, race_mix=tuple(mixes))

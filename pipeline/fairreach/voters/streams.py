@@ -23,7 +23,7 @@ _SNIFFED_BYTES = 1 << 17
 _LOCAL_HEADER = struct.Struct("<4s22xHH")
 _ZIP_ERRORS: tuple[type[Exception], ...] = (
     zipfile.BadZipFile,
-    igzip_lib.IsalError,
+    igzip_lib.IsalError,  # type: ignore[assignment]  # Its stub calls this class an instance.
     struct.error,
     EOFError,
     NotImplementedError,
