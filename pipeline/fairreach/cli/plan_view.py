@@ -99,7 +99,7 @@ def _standing(plan: "Plan") -> list[str]:
     value = format(plan.value, style)
     score = {
         "maximin": "",
-        "step": f"{value} of {groups} groups reach {plan.gamma or 0:.0%} of their {_aim(plan)} share.",
+        "step": f"{value} of {groups} groups reach {plan.gamma or 0:.0%} of {_aim(plan)} share.",
         "tvd": f"{value} of the votes would have to change group to reach {_aim(plan)} shares.",
     }.get(plan.objective or "", f"The {plan.objective} objective scores {value} of {groups}.")
     if plan.optimal:

@@ -151,8 +151,6 @@ def read_ahead(chunks: Iterator[bytes]) -> Chunks:
     """Produce the chunks on another thread, so that inflating and parsing overlap."""
     ready: queue.Queue[bytes | Exception | None] = queue.Queue(maxsize=2)
     stop = threading.Event()
-    # After freeing one large block, glibc reuses smaller ones instead of faulting in new pages.
-    bytes(30_000_000)
 
     def produce() -> None:
         try:
