@@ -134,6 +134,7 @@ def test_only_a_run_is_replaced_and_only_with_force(cli, small, tmp_path, monkey
 def test_force_keeps_what_people_added(small, tmp_path, exchange):
     out = shutil.copytree(small / "earlier", tmp_path / "run")
     (out / "signed.pdf").write_text("signed")
+    (out / "campaigns.csv").write_text("my notes")
     (out / "Thumbs.db").write_text("")
     with (
         mock.patch.object(system, "try_exchange", exchange),
@@ -143,7 +144,7 @@ def test_force_keeps_what_people_added(small, tmp_path, exchange):
             small / "voters.txt", out, Settings(min_audience=0, budget=20), force=True
         )
     assert contents(out) == contents(small / "new")
-    assert contents(tmp_path / "run-kept-1").keys() == {"signed.pdf", ".gitignore"}
+    assert contents(tmp_path / "run-kept-1").keys() == {"signed.pdf", "campaigns.csv", ".gitignore"}
 
 
 def test_two_runs_cannot_write_one_folder(tmp_path):

@@ -74,12 +74,13 @@ def zipped(data, method=zipfile.ZIP_DEFLATED, **others):
     return archive.getvalue()
 
 
-def xlsx_bytes(cells):
+def xlsx_bytes(*sheets):
     data = io.BytesIO()
     with xlsxwriter.Workbook(data, {"strings_to_numbers": True}) as book:
-        sheet = book.add_worksheet()
-        for number, row in enumerate(cells):
-            sheet.write_row(number, 0, row)
+        for cells in sheets:
+            sheet = book.add_worksheet()
+            for number, row in enumerate(cells):
+                sheet.write_row(number, 0, row)
     return data.getvalue()
 
 

@@ -47,6 +47,8 @@ BAD = {
     "kind of compression": zipped(GOOD, zipfile.ZIP_BZIP2),
     "middle of a row, at line 41": GOOD[:-60],
     "middle of a letter": GOOD.decode().encode("utf-16")[:-1],
+    "line 1: there is a full row above": GOOD.splitlines(True)[1] + GOOD,
+    "line 2: there is a full row above": xlsx_bytes([["Title"], *table(crowd(1))[::-1]]),
     "1,000 columns": state_bytes([voter(1) | dict.fromkeys(map(str, range(1000)), "")]),
     "line 3, is past the limit": state_bytes([voter(1), voter(2, vtd_desc="x" * 70_000)]),
     "no column status_cd and no race_code": state_bytes(

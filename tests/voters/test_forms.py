@@ -161,3 +161,9 @@ def test_a_file_of_exactly_excels_row_limit_is_suspect(tmp_path):
     outside = row.replace(b"DURHAM", b"")
     with pytest.warns(FairreachWarning, match="exactly 1,048,576 rows"):
         read(save(tmp_path, header + row + outside * 1_048_574), city="Durham")
+
+
+@pytest.mark.parametrize("other", [table(crowd(9))[5:], [["Race", "Age", "Gender", "Count"]]])
+def test_a_sheet_that_is_not_read_is_reported(tmp_path, other):
+    with pytest.warns(FairreachWarning, match="not every sheet"):
+        assert read(save(tmp_path, xlsx_bytes(table(crowd(4)), other)))[0].rows == 4

@@ -1,7 +1,7 @@
 import pytest
 
 from fairreach import FairreachWarning, InputError
-from tests.voters.people import excluded, read, save, voter, xlsx_bytes
+from tests.voters.people import excluded, read, save, voter, without, xlsx_bytes
 
 ROWS = [
     voter(1, last_name="MUÑOZ", full_phone_number="9195550101"),
@@ -13,6 +13,9 @@ ROWS = [
     "content",
     [
         b"ncid\nzz000001\n",
+        b"Phone,Phone (work)\n3365550199,9195550101\n",
+        b"first,last,zip\nMary A.,Munoz,27701\n",
+        b'name,zip\n"Munoz Jr., Mary",27701\n',
         "first,last,zip\nMáry,Munoz,27701\n".encode(),
         b"Phone Number\n(919) 555-0101\n",
         b"Home phone,Cell\n,+1 919.555.0101 x12\n",
@@ -48,6 +51,7 @@ def test_a_duplicate_row_does_not_upload_the_person_after_all(tmp_path):
     [
         (b"phone\n5550101\n9.19555E+09\n", r"(?s)line 2: the phone.*line 3: the phone"),
         (b"first_name,last_name,zip\nMary,Samplec,\n", "line 2: this entry cannot be matched"),
+        (b"ZZ000001\nncid\nZZ000002\n", "line 1: this looks like an entry"),
         (b"Mary,Samplec,9195550102\n", "has no header"),
     ],
 )
@@ -55,3 +59,9 @@ def test_an_unusable_entry_is_an_error_that_repeats_no_cell(tmp_path, content, c
     with pytest.raises(InputError, match=cause) as error:
         read(save(tmp_path, ROWS), opt_out=save(tmp_path, content, "out"))
     assert not any(cell in str(error.value) for cell in ("Samplec", "555010", "9.19"))
+
+
+@pytest.mark.filterwarnings("ignore:.*has no column ncid")
+def test_ids_cannot_be_honoured_in_a_file_without_them(tmp_path):
+    with pytest.raises(InputError, match="the voter file has none"):
+        read(save(tmp_path, without(ROWS, "ncid")), opt_out=save(tmp_path, b"ncid\nZZ1\n", "out"))

@@ -86,17 +86,17 @@ def test_ages(tmp_path):
     path = save(tmp_path, rows)
     assert excluded(read(path)[0]) == {"may_be_minor": 2, "unknown_age": 1}
     assert excluded(read(path, admit_18=True)[0]) == {"may_be_minor": 1, "unknown_age": 1}
-    assert excluded(read(path, year=2027)[0]) == {"may_be_minor": 1, "unknown_age": 2}
     assert read(save(tmp_path, without(rows, "age_at_year_end"), "b"), year=2026) == read(path)
     with pytest.warns(FairreachWarning, match="lets minors in"):
-        read(path, year=2030)
+        assert excluded(read(path, year=2027)[0]) == {"may_be_minor": 1, "unknown_age": 2}
 
 
 def test_a_snapshots_age_is_exact_in_its_own_year_only(tmp_path):
     rows = [voter(age, age=str(age), snapshot_dt="2024-01-01") for age in (17, 18)]
     path = save(tmp_path, without(rows, "birth_year", "age_at_year_end"))
     assert [(row[3], row[8]) for row in read(path)[1]] == [("samplebi", "")]
-    assert read(path, year=2025)[0].voters == 1
+    with pytest.warns(FairreachWarning, match="lets minors in"):
+        assert read(path, year=2025)[0].voters == 1
 
 
 def test_files_of_two_years_are_counted_in_the_later(tmp_path):
@@ -155,3 +155,22 @@ def test_the_statement_about_confidential_voters_admits_none(tmp_path):
     assert read(save(tmp_path, rows), confidential_removed=True)[0].voters == 1
     unmarked = without(rows, "confidential_ind", "res_street_address")
     assert read(save(tmp_path, unmarked), confidential_removed=True)[0].voters == 3
+
+
+@pytest.mark.parametrize(
+    "header", ["confidential_flag", "Confidential Indicator", "IsConfidential"]
+)
+def test_a_renamed_confidential_mark_still_counts(tmp_path, header):
+    rows = without([voter(1, **{header: "Y"}), voter(2, **{header: "N"})], "confidential_ind")
+    assert excluded(read(save(tmp_path, rows))[0]) == {"confidential": 1}
+
+
+def test_one_mistyped_age_does_not_move_the_year(tmp_path):
+    rows = [row | {"age": "46"} for row in crowd(100)] + [voter(500, age="47")]
+    assert read(save(tmp_path, without(rows, "age_at_year_end")))[0].year == 2026
+
+
+def test_a_column_that_is_empty_throughout_is_reported(tmp_path):
+    rows = [row | {"race_code": "", "zip_code": "2.77E+08"} for row in crowd(20)]
+    with pytest.warns(FairreachWarning, match="no usable value in race_code, zip_code"):
+        read(save(tmp_path, rows))

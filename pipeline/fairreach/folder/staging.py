@@ -14,13 +14,14 @@ from pathlib import Path
 from fairreach.errors import InputError, warn
 from fairreach.folder import system
 from fairreach.folder.atomic import explaining_write_errors
+from fairreach.folder.checksums import checksum
 from fairreach.folder.files import IGNORE_ALL, IGNORE_FILE, FolderWriter, added_files, files_in
-from fairreach.manifest import Manifest, read_manifest
+from fairreach.manifest import UPLOADS, Manifest, read_manifest
 
 
 def check_destination(out: Path, *, force: bool) -> None:
     """Refuse before any work is done."""
-    if out.resolve() in (Path.cwd(), *Path.cwd().parents):
+    if Path(os.path.realpath(out)) in (Path.cwd(), *Path.cwd().parents):
         raise InputError(f"--out {out} is the folder that you are in. Name a new one, like spring.")
     if not out.exists() or (out.is_dir() and not any(out.iterdir())):
         return
@@ -35,7 +36,7 @@ def check_destination(out: Path, *, force: bool) -> None:
 @contextmanager
 def new_folder(out: Path, *, force: bool) -> Iterator[FolderWriter]:
     """A folder to fill, which becomes `out` only if the block succeeds."""
-    target = out.resolve()
+    target = Path(os.path.realpath(out))  # Unlike resolve, it accepts a loop of links.
     with explaining_write_errors(out), _workspace(target) as work:
         check_destination(out, force=force)
         yield FolderWriter(work / "new")
@@ -77,12 +78,20 @@ def _clear(work: Path, target: Path) -> None:
         (work / "earlier").rename(target)
     for folder in (work / "new", work / "earlier"):
         if manifest := _manifest_of(folder):
-            _rescue(folder, added_files(folder, manifest), target)
+            _rescue(folder, added_files(folder, manifest) + _edited(folder, manifest), target)
         if folder.exists():
             try:
                 shutil.rmtree(folder)
             except OSError:
                 warn(f"{folder} could not be removed. It holds personal data: delete it.")
+
+
+def _edited(folder: Path, manifest: Manifest) -> list[str]:
+    """An edited upload file is not among them: it is personal data, and of no use."""
+    small = (r for r in manifest.resources if not r.path.startswith(f"{UPLOADS}/"))
+    return [
+        r.path for r in small if (folder / r.path).is_file() and checksum(folder / r.path) != r.hash
+    ]
 
 
 def _rescue(folder: Path, names: list[str], target: Path) -> None:
@@ -95,7 +104,7 @@ def _rescue(folder: Path, names: list[str], target: Path) -> None:
     for name in names:
         (kept / name).parent.mkdir(0o700, parents=True, exist_ok=True)
         (folder / name).rename(kept / name)
-    warn(f"Files that had been added to the earlier run were moved to {kept}.")
+    warn(f"Files that had been added to the earlier run, or edited there, were moved to {kept}.")
 
 
 def _manifest_of(folder: Path) -> Manifest | None:

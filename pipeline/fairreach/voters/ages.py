@@ -29,7 +29,7 @@ class DatedFile:
     @classmethod
     def of(cls, source: Source, frame: pl.DataFrame) -> Self:
         has = source.columns.__contains__
-        snapshot = has("age") and (has("snapshot_dt") or has("phone_num"))
+        snapshot = has("age") and (has("snapshot_dt") or has("area_cd")) and not has("birth_year")
         year = _year_of_snapshot(frame) or _year_of_ages(frame, has("age_at_year_end"))
         return cls(
             source.name, frame, year, any(map(has, AGE_COLUMNS)), has("birth_year"), snapshot
@@ -56,7 +56,7 @@ def common_year(files: Sequence[DatedFile], chosen: int | None) -> int | None:
             )
         if chosen and file.frame.height and not (file.year or file.has_birth_years):
             warn(f"{file.name} has no birth years or date, so --year does not change its ages.")
-    if chosen and years and chosen > years[-1] + 1:
+    if chosen and years and chosen > years[-1]:
         warn(f"The list is from {years[-1]}. If it is not yet {chosen}, --year lets minors in.")
     if not chosen and len(years) > 1:
         warn(
@@ -78,5 +78,6 @@ def _year_of_ages(frame: pl.DataFrame, at_year_end: bool) -> int | None:
     if not counts:
         return None
     usual = max(counts, key=lambda year: (counts[year], -year))
-    had_birthdays = not at_year_end and 1000 * counts.get(usual + 1, 0) > counts[usual]
+    later = counts.get(usual + 1, 0)  # A few mistyped rows must not move the year.
+    had_birthdays = not at_year_end and later > min(counts[usual] / 20, 5 + counts[usual] / 1000)
     return usual + had_birthdays

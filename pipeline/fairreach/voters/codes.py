@@ -12,8 +12,8 @@ from fairreach.voters.values import PLACEHOLDERS, by_distinct
 
 UNRECOGNIZED = "?"
 REGISTERED = ("A", "I", "S")
-_MASKED_STREET = r"(?i)^[^a-z1-9]*confidential[^a-z1-9]*$"
-_UNDESIGNATED = "undesignated|unk|" + "|".join(PLACEHOLDERS)
+_MASKED_STREET = r"(?i)^[^a-z1-9]*confidential\b"
+_UNDESIGNATED = "undesignated|unk|not (?:spec|rep)|" + "|".join(PLACEHOLDERS)
 
 # Each code, and the start of the words that stand for it.
 _WORDS = {
@@ -28,7 +28,11 @@ _WORDS = {
         "U": _UNDESIGNATED,
         "W": "white",
     },
-    "ethnic_code": {"HL": "hispanic|latin", "NL": "no[tn]", "UN": f"u$|{_UNDESIGNATED}"},
+    "ethnic_code": {
+        "HL": "hispanic|latin",
+        "NL": r"no[tn]\W*(?:hisp|latin)",
+        "UN": f"u$|{_UNDESIGNATED}",
+    },
     "gender_code": {"F": "female|woman", "M": "male|man", "U": f"x$|{_UNDESIGNATED}"},
 }
 CODED_COLUMNS = tuple(_WORDS)

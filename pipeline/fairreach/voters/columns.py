@@ -44,6 +44,7 @@ VOTER_COLUMNS = tuple(
     Column(name, "string", use + f" Also named {', '.join(ALIASES[name])}." * bool(others))
     for name, (use, others) in _COLUMNS.items()
 )
+_FEWEST_CELLS_OF_A_VOTER = 6
 AGE_COLUMNS = ("age_at_year_end", "birth_age", "age")
 
 
@@ -60,6 +61,8 @@ def locate(file: str, header: Sequence[str]) -> dict[str, int] | None:
         names = map(_squeezed, (column, *aliases))
         if name := next((name for name in names if name in keys), None):
             found[column] = keys.index(name)
+    if marks := [at for at, key in enumerate(keys) if key.startswith(("confidential", "isconf"))]:
+        found.setdefault("confidential_ind", marks[0])  # Missing it would expose people.
     if len(found) < 3:
         return None
     if len(header) > MAX_COLUMNS:
@@ -69,6 +72,16 @@ def locate(file: str, header: Sequence[str]) -> dict[str, int] | None:
     for spare in [column for column in AGE_COLUMNS if column in found][1:]:
         del found[spare]  # In the 2017 layout, `age` is a band such as "Age 41 - 65".
     return found
+
+
+def refuse_rows_above(file: str, above: Iterable[Sequence[str | None]]) -> None:
+    """A title is a cell or two. More is a voter, whom sorting has moved above the header."""
+    for number, row in enumerate(above, 1):
+        if sum(bool(cell and cell.strip('" ')) for cell in row) >= _FEWEST_CELLS_OF_A_VOTER:
+            raise InputError(
+                f"{file}, line {number}: there is a full row above the header, as after sorting "
+                "the header with the rows. Move the header to the top, or delete that row."
+            )
 
 
 def _refuse_lookalikes(file: str, keys: set[str]) -> None:

@@ -50,6 +50,7 @@ def recognize(name: str, head: bytes) -> Dialect | None:
         separator = max(_SEPARATORS, key=lambda mark: header.count(mark.encode()))
         cells = _cells(header, separator)
         if positions := columns.locate(name, cells):
+            columns.refuse_rows_above(name, (_cells(up, separator) for up in lines[: number - 1]))
             rows = [row for below in lines[number:-1] if any(row := _cells(below, separator))]
             width = _width(cells, rows)
             quoted = all(cell.startswith('"') for row in (cells, *rows) for cell in row)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import polars as pl
 
-from fairreach.errors import warn
+from fairreach.errors import InputError, warn
 from fairreach.tables.read import read_tables
 from fairreach.tables.table import Table
 from fairreach.tables.write import Column
@@ -30,7 +30,8 @@ _HEADERS = {
     "zip": r"(?:\w+_)?(?:zip|postal|post)(?:_?code|5)?",
 }
 _EXPECTED = "ncid, or phone, or first_name, last_name and zip"
-_SUFFIX = r"(?i),? +(?:jr|sr|ii|iii|iv)\.?$"
+_SUFFIX = r"(?i),? +(?:jr|sr|ii|iii|iv)\.?(,|$)"
+_LIKE_A_KEY = re.compile(r"[A-Za-z]{2}[0-9]+|[0-9]{5}(?:-[0-9]{4})?|(?:[^\w/]*[0-9]){10,11}")
 _SCHEMA = pl.Schema({"entry": pl.Int64(), "kind": pl.String(), "key": pl.String()})
 
 
@@ -47,6 +48,12 @@ class OptOuts:
             "phone": pl.col("phone").cast(pl.String),
             "name": _unaccented(pl.concat_str("zip", "fn", "ln")),
         }
+        only_ids = self.keys.filter((pl.col("kind") == "ncid").all().over("entry"))
+        if only_ids.height and voters.height and not voters["ncid"].count():
+            raise InputError(
+                "The opt-out list names people by ncid, and the voter file has none. "
+                "Use the state's whole file, or give their phones, or names and ZIPs."
+            )
         out = pl.repeat(False, voters.height, eager=True)
         matched: set[int] = set()
         for (kind,), keys in self.keys.group_by("kind"):
@@ -68,8 +75,8 @@ def read_opt_outs(paths: Iterable[Path]) -> OptOuts:
     return OptOuts(pl.concat(parts), entries)
 
 
-def _columns(keys: Sequence[str], kind: str) -> list[int]:
-    return [at for at, key in enumerate(keys) if re.fullmatch(_HEADERS[kind], key)]
+def _columns(keys: Sequence[str], kind: str, suffix: str = "") -> list[int]:
+    return [at for at, key in enumerate(keys) if re.fullmatch(_HEADERS[kind] + suffix, key)]
 
 
 def _is_header(keys: Sequence[str]) -> bool:
@@ -79,9 +86,12 @@ def _is_header(keys: Sequence[str]) -> bool:
 
 def _keys(table: Table) -> pl.DataFrame:
     rows = table.entries()
+    for row in table.above:
+        if any(map(_LIKE_A_KEY.fullmatch, row.cells)):
+            table.problem(row, "this looks like an entry, above the header. Move the header up.")
 
     def cells(kind: str) -> list[pl.Series]:
-        places = _columns(table.keys, kind)
+        places = _columns(table.keys, kind, suffix=r"(?:_\w+)?" if kind == "phone" else "")
         return [
             values.trimmed(pl.Series([r.cells[at] for r in rows], dtype=pl.String)) for at in places
         ]
@@ -91,9 +101,8 @@ def _keys(table: Table) -> pl.DataFrame:
         found.append(("phone", "1" + (digits := phones.ten_digits(column))))
         for at in (column.str.contains("[0-9]") & digits.is_null()).arg_true():
             table.problem(rows[at], "the phone is not ten digits. Give it whole, or clear it.")
-    names = [
-        first + last for first in cells("fn") for last in _with_and_without_suffix(cells("ln"))
-    ]
+    firsts = [each for c in cells("fn") for each in (c, c.str.replace(r"\s.*", ""))]
+    names = [first + last for first in firsts for last in _with_and_without_suffix(cells("ln"))]
     names += [reading for column in cells("name") for reading in _readings(column)]
     found += [("name", values.zip5(z) + values.letters(n)) for z in cells("zip") for n in names]
     keys = (
@@ -118,7 +127,7 @@ def _unaccented(keys: pl.Expr) -> pl.Expr:
 def _with_and_without_suffix(columns: Iterable[pl.Series]) -> Iterator[pl.Series]:
     for column in columns:
         yield column
-        yield column.str.replace(_SUFFIX, "")
+        yield column.str.replace(_SUFFIX, "$1")
 
 
 def _readings(names: pl.Series) -> Iterator[pl.Series]:

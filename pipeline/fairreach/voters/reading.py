@@ -20,7 +20,12 @@ from fairreach.voters.files import open_sources
 from fairreach.voters.source import Block, Source, too_many
 from fairreach.voters.tidy import Tidier, refuse_if_hashed
 
-BATCH_ROWS = 1 << 16
+BATCH_ROWS = 48_000
+_FEWEST_TO_JUDGE = 20
+# The columns that no real file leaves empty throughout, and their names once tidied.
+_TIDY_NAMES = {"race_code": "race_code", "gender_code": "gender_code", "birth_year": "born"}
+_TIDY_NAMES |= {"full_phone_number": "phone", "first_name": "fn", "last_name": "ln"}
+_TIDY_NAMES |= {"zip_code": "zip", **dict.fromkeys(columns.AGE_COLUMNS, "age")}
 _REGISTERED = pl.col("status_cd").is_in(codes.REGISTERED).fill_null(False)
 
 
@@ -80,7 +85,7 @@ def batches(
             waiting.append(table)
             kept += len(table)
         # Larger batches repeat less work, and a large result can afford their memory.
-        if sum(map(len, waiting)) >= BATCH_ROWS * (3 if kept > 1_000_000 else 1):
+        if sum(map(len, waiting)) >= BATCH_ROWS * (4 if kept > 1_000_000 else 1):
             batch, waiting = pa.concat_tables(waiting), []
             yield batch
     if waiting:
@@ -125,6 +130,12 @@ def _warn_of_losses(source: Source, frame: pl.DataFrame) -> None:
             f"{source.name}: phones in scientific notation, like 9.19556E+09, were left empty: "
             f"{rounded:,}. Excel dropped their last digits. Use the state's file as it came."
         )
+    if frame.height >= _FEWEST_TO_JUDGE:
+        blank = (
+            c for c, name in _TIDY_NAMES.items() if c in source.columns and not frame[name].count()
+        )
+        if empty := ", ".join(blank):
+            warn(f"{source.name} has no usable value in {empty}. Check how it was exported.")
     if absent := columns.absent_but_useful(source.columns):
         warn(f"{source.name} has no column {', '.join(absent)}, so fewer voters may be matched.")
 

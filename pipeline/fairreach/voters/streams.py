@@ -168,7 +168,7 @@ def read_ahead(chunks: Iterator[bytes]) -> Chunks:
                 raise item
             yield item
     finally:
-        stop.set()
+        stop.set()  # Once emptied, the queue has room for the last chunk and for the end mark.
         with suppress(queue.Empty):
             while True:
                 ready.get_nowait()

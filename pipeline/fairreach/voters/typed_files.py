@@ -9,8 +9,9 @@ from pathlib import Path
 import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
+from polars.exceptions import PanicException, PolarsError
 
-from fairreach.errors import InputError
+from fairreach.errors import InputError, warn
 from fairreach.tables.workbook import ROW, read_sheets
 from fairreach.voters import columns
 from fairreach.voters.source import (
@@ -31,24 +32,34 @@ _open = partial(pq.ParquetFile, page_checksum_verification=True)
 
 def workbook_sources(path: Path) -> Iterator[Source]:
     """Every sheet that has a voter file's header, since a long list may span several."""
-    for sheet in read_sheets(path, str(path)):
-        frame = sheet.frame.drop(ROW)
-        for at, row in enumerate(frame.head(HEADER_WITHIN).iter_rows()):
-            if positions := columns.locate(str(path), [cell or "" for cell in row]):
-                warn_at_excel_limit(str(path), frame.height)
-                filled = pl.any_horizontal(pl.all().str.contains(r"\S"))
-                body = frame.slice(at + 1).filter(filled)
-                body = body.select(pl.nth(index).alias(name) for name, index in positions.items())
-                blocks = (TableBlock(part.to_arrow()) for part in body.iter_slices(_BLOCK_ROWS))
-                yield Source(str(path), frozenset(positions), blocks)
-                break
+    sheets = [_sheet_source(path, sheet.frame.drop(ROW)) for sheet in read_sheets(path, str(path))]
+    lists = [source for source in sheets if source and "status_cd" in source.columns]
+    if lists and len(lists) < len(sheets):
+        warn(
+            f"{path}: not every sheet has a voter file's header, and only those that do were "
+            "read. If the list goes on in another sheet, copy the header to its first row."
+        )
+    yield from lists or filter(None, sheets)
+
+
+def _sheet_source(path: Path, frame: pl.DataFrame) -> Source | None:
+    top = frame.head(HEADER_WITHIN).rows()
+    for at, row in enumerate(top):
+        if positions := columns.locate(str(path), [cell or "" for cell in row]):
+            columns.refuse_rows_above(str(path), top[:at])
+            warn_at_excel_limit(str(path), frame.height)
+            body = frame.slice(at + 1).filter(pl.any_horizontal(pl.all().str.contains(r"\S")))
+            body = body.select(pl.nth(index).alias(name) for name, index in positions.items())
+            blocks = (TableBlock(part.to_arrow()) for part in body.iter_slices(_BLOCK_ROWS))
+            return Source(str(path), frozenset(positions), blocks)
+    return None
 
 
 @contextmanager
 def explaining_parquet_errors(path: Path) -> Iterator[None]:
     try:
         yield
-    except (pa.ArrowException, OSError, UnicodeError, pl.exceptions.PolarsError):
+    except (pa.ArrowException, OSError, UnicodeError, PolarsError, PanicException):
         raise InputError(  # The library's own message may quote a cell.
             f"{path} is a damaged or incomplete Parquet file, or has a column that is neither "
             "text, number nor date. Export or ingest it again."

@@ -10,6 +10,8 @@ from fairreach.tables.encoding import decode_bytes
 
 # Besides white space: quotes, a snapshot's NUL, and the = and ' that keep Excel's cells as text.
 _PADDING = " \t\r\n\xa0\ufeff\x1a\"\0='"
+# Nothing, a database's null, and Excel's errors.
+_EMPTY = ("", "\\N", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!", "#DIV/0!")
 # What exports write for a missing value. As names they are real, so only other columns drop them.
 PLACEHOLDERS = ("null", "na", "nan", "none", "unknown")
 
@@ -29,7 +31,7 @@ def text(cells: pa.Array | pa.ChunkedArray) -> pl.Series:
 
 def trimmed(cells: pl.Series) -> pl.Series:
     bare = cells.str.strip_chars(_PADDING)
-    return bare.set((bare == "") | (bare == "\\N"), None)
+    return bare.set(bare.is_in(_EMPTY), None)
 
 
 def column_text(rows: pa.Table, column: str) -> pl.Series:
